@@ -1,0 +1,1 @@
+"""Scalars, matrices and intervals of the complete max-plus semiring."""

@@ -1,0 +1,220 @@
+"""Closed intervals, boxes and interval matrices (thesis section 2.2).
+
+None of them is ever empty: an intersection that would be is ``None``.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from exactmp.algebra.literals import check_length, join_rows, parse_row, parse_table, vector
+from exactmp.algebra.matrix import Matrix
+from exactmp.algebra.operators import MatrixOperators
+from exactmp.algebra.scalars import Scalar, ScalarLike, Vector, distance, finite, scalar
+from exactmp.errors import InputError, located, quoted
+
+
+@dataclass(frozen=True, init=False, slots=True)
+class Interval:
+    """The scalars from ``lower`` to ``upper``. ``+`` is ⊕, ``@`` is ⊗ and ``&`` intersects.
+
+    >>> Interval(4, 8) @ Interval("[3, 5]")
+    Interval('[7,13]')
+    """
+
+    lower: Scalar
+    upper: Scalar
+
+    def __init__(self, lower: Any, upper: ScalarLike = None) -> None:
+        low, high = map(scalar, _ends(lower) if upper is None else (lower, upper))
+        if low > high:
+            raise InputError(f"the interval [{low},{high}] has low above high; swap its ends")
+        object.__setattr__(self, "lower", low)
+        object.__setattr__(self, "upper", high)
+
+    @property
+    def width(self) -> Scalar:
+        return distance(self.lower, self.upper)
+
+    @property
+    def midpoint(self) -> Scalar:
+        if self.lower == self.upper:
+            return self.lower
+        return (finite(self.lower, "the lower end") + finite(self.upper, "the upper end")) / 2
+
+    def clip(self, value: Scalar) -> Scalar:
+        """The member that is nearest to ``value``."""
+        return min(max(value, self.lower), self.upper)
+
+    def hull(self, other: Interval) -> Interval:
+        """The least interval that holds both."""
+        return Interval(min(self.lower, other.lower), max(self.upper, other.upper))
+
+    def __contains__(self, value: ScalarLike) -> bool:
+        return self.lower <= scalar(value) <= self.upper
+
+    def __add__(self, other: Interval) -> Interval:
+        return Interval(max(self.lower, other.lower), max(self.upper, other.upper))
+
+    def __matmul__(self, other: Interval) -> Interval:
+        return Interval(self.lower + other.lower, self.upper + other.upper)
+
+    def __and__(self, other: Interval) -> Interval | None:
+        lower, upper = max(self.lower, other.lower), min(self.upper, other.upper)
+        return Interval(lower, upper) if lower <= upper else None
+
+    def __str__(self) -> str:
+        return str(self.lower) if self.lower == self.upper else f"[{self.lower},{self.upper}]"
+
+    def __repr__(self) -> str:
+        return f"Interval({str(self)!r})"
+
+
+def _ends(source: Any) -> tuple[Any, Any]:
+    if isinstance(source, Interval):
+        return source.lower, source.upper
+    ends = source
+    if isinstance(source, str) and source.strip().startswith("[") and source.strip().endswith("]"):
+        inside = source.strip()[1:-1]
+        ends = inside.split(",") if "," in inside else inside.split()
+    if not isinstance(ends, (list, tuple)):
+        return source, source
+    if len(ends) != 2:
+        raise InputError(f"{quoted(source)} is not an interval; write [low,high], as in [0,1.5]")
+    return ends[0], ends[1]
+
+
+@dataclass(frozen=True, init=False, slots=True)
+class Box:
+    """A product of intervals, given as its sides or as two corners.
+
+    >>> Box("[0,1] 2") == Box([0, 2], [1, 2])
+    True
+    """
+
+    lower: Vector
+    upper: Vector
+
+    def __init__(self, lower: Any, upper: Any = None) -> None:
+        if upper is None:
+            sides = parse_row(lower, Interval)
+        else:
+            low = vector(lower, name="the lower corner")
+            high = vector(upper, len(low), "the upper corner")
+            sides = parse_row(zip(low, high, strict=True), Interval)
+        object.__setattr__(self, "lower", tuple(side.lower for side in sides))
+        object.__setattr__(self, "upper", tuple(side.upper for side in sides))
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def __iter__(self) -> Iterator[Interval]:
+        return map(Interval, self.lower, self.upper)
+
+    def __getitem__(self, index: int) -> Interval:
+        return Interval(self.lower[index], self.upper[index])
+
+    @property
+    def midpoint(self) -> Vector:
+        return tuple(side.midpoint for side in self)
+
+    @property
+    def is_point(self) -> bool:
+        return self.lower == self.upper
+
+    def replace(self, index: int, side: Any) -> Box:
+        """The box with one side exchanged."""
+        sides = list(self)
+        sides[index] = Interval(side)
+        return Box(sides)
+
+    def clip(self, point: Any) -> Vector:
+        """The member that is nearest to ``point`` (tac2019, equation 10)."""
+        return tuple(map(Interval.clip, self, vector(point, len(self), "the point")))
+
+    def _paired(self, other: Box) -> Iterator[tuple[Interval, Interval]]:
+        check_length(other.lower, len(self), "the other box")
+        return zip(self, other, strict=True)
+
+    def hull(self, other: Box) -> Box:
+        """The least box that holds both."""
+        return Box([ours.hull(theirs) for ours, theirs in self._paired(other)])
+
+    def __and__(self, other: Box) -> Box | None:
+        sides = [ours & theirs for ours, theirs in self._paired(other)]
+        return None if None in sides else Box(sides)
+
+    def issubset(self, other: Box) -> bool:
+        return self & other == self
+
+    def __contains__(self, point: Any) -> bool:
+        given = vector(point, len(self), "the point")
+        return self.clip(given) == given
+
+    def __str__(self) -> str:
+        return join_rows([self])
+
+    def __repr__(self) -> str:
+        return f"Box({str(self)!r})"
+
+
+@dataclass(frozen=True, init=False, slots=True)
+class IntervalMatrix:
+    """The matrices between ``lower`` and ``upper``. ⊕, ⊗, power and star act on both bounds.
+
+    >>> IntervalMatrix("[2,7] [4,5]; [4,6] [2,6]") @ Box("0 [0,1]")
+    Box('[4,7] [4,7]')
+    """
+
+    lower: Matrix
+    upper: Matrix
+
+    def __init__(self, lower: Any, upper: Any = None) -> None:
+        if upper is None:
+            table = parse_table(lower, Interval)
+            lower = [[entry.lower for entry in row] for row in table]
+            upper = [[entry.upper for entry in row] for row in table]
+        low, high = (m if isinstance(m, MatrixOperators) else Matrix(m) for m in (lower, upper))
+        with located("the bounds of an interval matrix"):
+            if not low <= high:
+                raise InputError("an entry has low above high; swap its ends")
+        object.__setattr__(self, "lower", low)
+        object.__setattr__(self, "upper", high)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.lower.shape
+
+    def __getitem__(self, index: tuple[int, int]) -> Interval:
+        return Interval(self.lower[index], self.upper[index])
+
+    def __iter__(self) -> Iterator[Box]:
+        return map(Box, self.lower, self.upper)
+
+    def __contains__(self, matrix: Matrix) -> bool:
+        return self.lower <= matrix and matrix <= self.upper
+
+    def __add__(self, other: IntervalMatrix) -> IntervalMatrix:
+        return IntervalMatrix(self.lower + other.lower, self.upper + other.upper)
+
+    def __matmul__(self, other: Any) -> Any:
+        """An interval matrix or a matrix gives an interval matrix; a box or a point, a box."""
+        if isinstance(other, MatrixOperators):
+            other = IntervalMatrix(other, other)
+        if isinstance(other, IntervalMatrix):
+            return IntervalMatrix(self.lower @ other.lower, self.upper @ other.upper)
+        box = Box(other)
+        return Box(self.lower @ box.lower, self.upper @ box.upper)
+
+    def __pow__(self, exponent: int) -> IntervalMatrix:
+        return IntervalMatrix(self.lower**exponent, self.upper**exponent)
+
+    def star(self) -> IntervalMatrix:
+        return IntervalMatrix(self.lower.star(), self.upper.star())
+
+    def __repr__(self) -> str:
+        if 0 in self.shape:
+            return f"IntervalMatrix({self.lower!r}, {self.upper!r})"
+        return f"IntervalMatrix({join_rows(self)!r})"

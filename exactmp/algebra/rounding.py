@@ -1,0 +1,60 @@
+"""Rounding to a declared grid, and decimal spellings. Nothing else in exactmp rounds."""
+
+from typing import Final
+
+import gmpy2
+from gmpy2 import mpq, mpz
+
+from exactmp.algebra.scalars import EPS, Infinity, Scalar
+
+RESOLUTION: Final = mpq(1, 10**9)
+
+
+def round_down(value: mpq, grid: mpq) -> mpq:
+    """The greatest multiple of ``grid`` that is at most ``value``."""
+    return grid * (value // grid)
+
+
+def round_up(value: mpq, grid: mpq) -> mpq:
+    """The least multiple of ``grid`` that is at least ``value``."""
+    return -round_down(-value, grid)
+
+
+def round_nearest(value: Scalar, grid: mpq) -> Scalar:
+    """The nearest multiple of ``grid``. ε and ⊤ stay."""
+    return value if isinstance(value, Infinity) else round_down(value + grid / 2, grid)
+
+
+def square_root(value: Scalar, grid: mpq) -> Scalar:
+    """The square root, rounded to the nearest multiple of ``grid``."""
+    if isinstance(value, Infinity):
+        return value
+    return grid * ((gmpy2.isqrt(mpz(4 * value // grid**2)) + 1) // 2)
+
+
+def decimal(value: Scalar, places: int = 6) -> str:
+    """A decimal for people, rounded to ``places``.
+
+    >>> decimal(mpq(55, 9)), decimal(mpq(-1, 4)), decimal(EPS)
+    ('6.111111', '-0.25', 'ε')
+    """
+    if isinstance(value, Infinity):
+        return "ε" if value is EPS else "⊤"
+    scaled = (2 * abs(value) * 10**places + 1) // 2
+    digits = str(scaled).rjust(places + 1, "0")
+    point = len(digits) - places
+    sign = "-" if value < 0 and scaled else ""
+    return f"{sign}{digits[:point]}.{digits[point:]}".rstrip("0").rstrip(".")
+
+
+def spelled(value: Scalar) -> str:
+    """An exact spelling: a decimal where one ends, and the fraction otherwise.
+
+    >>> spelled(mpq(989, 250)), spelled(mpq(1, 3)), spelled(EPS)
+    ('3.956', '1/3', '-inf')
+    """
+    if isinstance(value, Infinity):
+        return str(value)
+    odd, twos = gmpy2.remove(value.denominator, 2)
+    rest, fives = gmpy2.remove(odd, 5)
+    return decimal(value, int(max(twos, fives))) if rest == 1 else str(value)

@@ -1,0 +1,46 @@
+"""Plain reference arithmetic and seeded generators, independent of the library's kernels."""
+
+from fractions import Fraction
+from math import inf
+
+from exactmp import EPS, TOP, Matrix, RandomMatrix
+
+
+def naive(value):
+    """A scalar as a Fraction or a float infinity; a matrix or vector likewise."""
+    if isinstance(value, (Matrix, list, tuple)):
+        return [naive(item) for item in value]
+    if value is EPS or value is TOP:
+        return float(value)
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
+def times(a, b):
+    if -inf in (a, b):
+        return -inf
+    return inf if inf in (a, b) else a + b
+
+
+def product(A, B):
+    return [[max(map(times, row, column)) for column in zip(*B, strict=True)] for row in A]
+
+
+def entry(rng, eps=0.25, top=0.0, scale=1, span=4):
+    roll = rng.random()
+    if roll < eps + top:
+        return -inf if roll < eps else inf
+    return Fraction(rng.randint(-span, span) * scale, rng.choice([1, 1, 1, 2, 3]))
+
+
+def table(rng, rows, columns, **kinds):
+    return [[entry(rng, **kinds) for _ in range(columns)] for _ in range(rows)]
+
+
+def delays(rng, rows, columns, eps=0.25, widths=(0, 1, 2, 3)):
+    """A random matrix of uniform laws with an entry in every row."""
+
+    def one(required):
+        low = rng.randint(0, 4)
+        return "ε" if not required and rng.random() < eps else (low, low + rng.choice(widths))
+
+    return RandomMatrix([[one(j == i % columns) for j in range(columns)] for i in range(rows)])

@@ -1,0 +1,27 @@
+"""The arguments that several commands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import exactmp
+from exactmp.errors import unknown
+
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, with every scalar exact.")]
+Seed = Annotated[int, typer.Option(help="The seed of the random draws.")]
+ModelName = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A model file, or the name of a bundled example.")
+]
+Data = Annotated[str | None, typer.Argument(metavar="[DATA]", help="A measurement file (CSV).")]
+
+
+def load_model(name: str) -> exactmp.Model:
+    path = Path(name)
+    if name in exactmp.example_names() and not path.is_file():
+        return exactmp.example(name)
+    if path.suffix == ".toml" or len(path.parts) > 1 or path.exists():
+        return exactmp.read_model(name)
+    raise unknown("file or example", name, exactmp.example_names())

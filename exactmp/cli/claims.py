@@ -1,0 +1,75 @@
+"""The command that checks claims."""
+
+import sys
+import textwrap
+from collections import Counter
+from contextlib import redirect_stdout
+from typing import Annotated, Any
+
+import typer
+
+from exactmp.cli.arguments import Json, Seed
+from exactmp.cli.output import print_json, printable, progress
+
+# Up to this many claims are each shown with their statement and evidence.
+_FEW = 12
+
+
+def verify(
+    selectors: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[ID, ID PREFIX or FILE]...", help="By default, every claim."),
+    ] = None,
+    list_: Annotated[bool, typer.Option("--list", help="List the claims; check none.")] = False,
+    cases: Annotated[int, typer.Option(help="Exact cases to try for each claim.")] = 100,
+    seed: Seed = 0,
+    json: Json = False,
+) -> None:
+    """Check the papers' claims, or those in a file of your own."""
+    from exactmp.formats.claims import select_claims
+    from exactmp.formats.verdicts import listing, record
+    from exactmp.verify import check
+
+    with redirect_stdout(sys.stderr):  # What a claim file prints must not spoil the JSON.
+        claims = select_claims(selectors or [])
+    if list_:
+        if json:
+            print_json({"claims": list(map(listing, claims))})
+        else:
+            for entry in map(listing, claims):
+                print(printable("{id:48} {expected:11} {statement}".format(**entry)))
+        return
+    records: list[dict[str, Any]] = []
+    with progress("Checking", len(claims)) as advance, redirect_stdout(sys.stderr):
+        for claim in claims:
+            advance(len(records), claim.id)
+            records.append(record(check(claim, cases, seed)))
+    if json:
+        print_json({"claims": records, "seed": seed})
+    else:
+        _print_report(records)
+    if not all(entry["as_expected"] for entry in records):
+        raise typer.Exit(1)
+
+
+def _print_report(records: list[dict[str, Any]]) -> None:
+    width = max(len(entry["id"]) for entry in records)
+    for entry in records:
+        mark = "" if entry["as_expected"] else f"  [EXPECTED {entry['expected']}]"
+        print(printable(f"{entry['verdict']:11} {entry['id']:{width}}  {entry['scope']}{mark}"))
+        if len(records) <= _FEW or not entry["as_expected"]:
+            print(textwrap.indent(textwrap.fill(printable(entry["statement"]), 92), "    "))
+            if entry.get("counterexample"):
+                print("\n" + entry["python"])
+            print()
+    counts = Counter(entry["verdict"] for entry in records)
+    surprises = [entry["id"] for entry in records if not entry["as_expected"]]
+    summary = ", ".join(f"{count} {verdict}" for verdict, count in counts.most_common())
+    print("\n" * (len(records) > _FEW) + f"Claims: {summary}.")
+    if surprises:
+        more = f" and {len(surprises) - _FEW} more" * (len(surprises) > _FEW)
+        print(printable(f"Not as expected: {', '.join(surprises[:_FEW])}{more}."))
+    else:
+        print("Every verdict is the expected one.")
+    if len(records) > _FEW and counts["refuted"]:
+        print("To see a statement and its counterexample: exactmp verify ID")

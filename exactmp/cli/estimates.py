@@ -1,0 +1,66 @@
+"""The command that filters."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+import typer
+
+import exactmp
+from exactmp.cli.arguments import Data, Json, ModelName, Seed, load_model
+from exactmp.cli.output import note, number, point, print_json, print_table, progress
+from exactmp.errors import located, whole_number
+
+
+def filter_(
+    model: ModelName,
+    data: Data = None,
+    method: Annotated[str, typer.Option(help="The filter.")] = "inverse",
+    resolution: Annotated[str, typer.Option(help="The grid of the estimates.")] = "1e-9",
+    steps: Annotated[int, typer.Option(help="The events to simulate if there is no DATA.")] = 20,
+    seed: Seed = 0,
+    json: Json = False,
+) -> None:
+    """Estimate the state at each event. Without DATA, a run is simulated."""
+    system = load_model(model)
+    estimator = exactmp.make_filter(system, method, resolution=resolution)
+    if data is None:
+        events = exactmp.simulate(system, whole_number("--steps", steps, least=1), seed)
+        note(f"No DATA is given, so {steps} events are simulated with seed {seed}.")
+    else:
+        events = load_events(data, system)
+    with located(data or "the simulated run"), progress("Filtering", len(events)) as advance:
+        run = estimator.run(events, advance)
+    if json:
+        print_json(_record(run) | {"states": system.states, "simulated": data is None})
+    else:
+        _print_run(run, system)
+
+
+def load_events(path: str, model: exactmp.Model) -> list[exactmp.Event]:
+    events = exactmp.read_events(path, model)
+    if model.inputs and events[0].u is None:
+        note(f"{path} has no column u1, so the inputs are ε.")
+    return events
+
+
+def _record(run: exactmp.FilterRun) -> dict[str, Any]:
+    steps = [
+        {"k": s.k, "prediction": s.prediction, "estimate": s.estimate, "consistent": s.consistent}
+        | dict(s.details)
+        for s in run.steps
+    ]
+    record = {"method": run.method, "resolution": run.resolution, "approximate": run.approximate}
+    return record | {"steps": steps} | ({"rmse": run.rmse, "mse": run.mse} if run.mse else {})
+
+
+def _print_run(run: exactmp.FilterRun, model: exactmp.Model) -> None:
+    rows = (
+        (step.k, point(step.prediction), point(step.estimate), "yes" if step.consistent else "NO")
+        for step in run.steps
+    )
+    print_table(["k", "prediction", "estimate", "consistent"], rows)
+    sampled = " Its results are approximate, as it samples." * run.approximate
+    print(f"\nMethod {run.method}, with estimates on a grid of {run.resolution}.{sampled}")
+    if rmse := run.rmse:
+        print_table(["", *model.states], [["RMSE", *(number(error, 4) for error in rmse)]])

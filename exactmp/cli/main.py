@@ -1,0 +1,69 @@
+"""The ``exactmp`` command. Commands import the library when they run, so that help is quick."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from exactmp.cli import claims, estimates, models
+from exactmp.cli.output import note
+from exactmp.errors import ExactmpError, InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+app.command("verify")(claims.verify)
+app.command("examples")(models.examples)
+app.command("expect")(models.expect)
+app.command("simulate")(models.simulate)
+app.command("filter")(estimates.filter_)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print("exactmp", version("exactmp"))
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Max-plus systems over exact rationals.
+
+    The exit status is 0 for success, 1 where the answer is no, and 2 for bad input.
+    """
+
+
+def run(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        try:
+            app(arguments, prog_name="exactmp")
+        finally:
+            sys.stdout.flush()
+    except ExactmpError as error:
+        note(f"error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 3)
+    except MemoryError:
+        note("error: out of memory; try a smaller input, or a lower --limit")
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except OSError as error:
+        # Python flushes once more as it ends, which would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            note(f"error: {error}")
+        sys.exit(141 if isinstance(error, BrokenPipeError) else 2)

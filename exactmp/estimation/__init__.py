@@ -1,0 +1,1 @@
+"""Estimating the state: contractors, filters and reach sets."""

@@ -1,0 +1,122 @@
+"""What all filters share: one step at a time, or a whole run."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from gmpy2 import mpq
+
+from exactmp.algebra.literals import check_length
+from exactmp.algebra.rounding import RESOLUTION, square_root
+from exactmp.algebra.scalars import (
+    TOP,
+    ZERO,
+    Scalar,
+    ScalarLike,
+    Vector,
+    distance,
+    finite,
+    positive,
+)
+from exactmp.errors import InputError, located, quoted
+from exactmp.systems.events import Event, events_of, point_readings
+from exactmp.systems.model import Model
+
+Measured = tuple[Scalar | None, ...]
+
+
+@dataclass(frozen=True)
+class FilterStep:
+    """Event ``k``: the state expected before its measurement, and the estimate after it.
+
+    ``consistent`` is false where the method could not explain the measurement. ``details`` holds
+    what else the method reports.
+    """
+
+    k: int
+    prediction: Vector
+    estimate: Vector
+    consistent: bool
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class FilterRun:
+    """The steps of a filter, with the events that it saw and the grid that it rounded to."""
+
+    method: str
+    resolution: mpq
+    approximate: bool
+    steps: tuple[FilterStep, ...]
+    events: tuple[Event, ...]
+
+    def errors(self, state: int) -> list[Scalar]:
+        """|estimate − truth| for one state, at the events where the truth is known."""
+        pairs = zip(self.steps, self.events, strict=True)
+        truths = ((step, event.x[state]) for step, event in pairs if event.x is not None)
+        return [distance(step.estimate[state], x) for step, x in truths if x is not None]
+
+    @property
+    def mse(self) -> tuple[Scalar | None, ...] | None:
+        """The exact mean squared error by state; ``None`` where no true state is known."""
+        states = range(len(self.steps[0].estimate) if self.steps else 0)
+        means = tuple(mean_square(self.errors(state)) for state in states)
+        return means if any(mean is not None for mean in means) else None
+
+    @property
+    def rmse(self) -> tuple[Scalar | None, ...] | None:
+        """The root of `mse`, to nine decimals."""
+        means = self.mse
+        return means and tuple(m if m is None else square_root(m, RESOLUTION) for m in means)
+
+
+def mean_square(errors: list[Scalar]) -> Scalar | None:
+    if not errors:
+        return None
+    if any(error is TOP for error in errors):
+        return TOP
+    return sum((finite(error) ** 2 for error in errors), ZERO) / len(errors)
+
+
+class Filter(ABC):
+    """A filter that starts from the model's ``x0``, and rounds its estimates to ``resolution``."""
+
+    method: ClassVar[str]
+    # Whether results depend on random sampling.
+    approximate: ClassVar[bool] = False
+
+    def __init__(self, model: Model, resolution: ScalarLike = RESOLUTION) -> None:
+        if not isinstance(model, Model):
+            raise InputError(f"{quoted(model)} is not a Model; see read_model and example")
+        if not model.outputs:
+            raise InputError('the model has no output to filter with; add C, as in C = "0 ε"')
+        self.model, self.system = model, model.first_order
+        self.resolution = positive(resolution, "resolution")
+        self.k = 0
+
+    def step(self, z: Any, u: Any = None) -> FilterStep:
+        """Take in one event. A missed measurement is ``None``; so is an absent input."""
+        measured, inputs = point_readings(z, len(self.model.outputs)), self.system.input(u)
+        prediction, estimate, consistent, details = self._update(measured, inputs)
+        self.k += 1
+        visible = self.system.visible
+        return FilterStep(self.k, prediction[:visible], estimate[:visible], consistent, details)
+
+    def run(self, data: Any, progress: Callable[[int], None] | None = None) -> FilterRun:
+        """Take in a list of events, or of bare measurements. ``progress`` hears each count."""
+        events, steps = tuple(events_of(data)), []
+        for event in events:
+            with located(f"event {self.k + 1}"):
+                if event.x is not None:
+                    check_length(event.x, self.system.visible, "the true state")
+                steps.append(self.step(event.z, event.u))
+            if progress:
+                progress(len(steps))
+        return FilterRun(self.method, self.resolution, self.approximate, tuple(steps), events)
+
+    @abstractmethod
+    def _update(self, z: Measured, u: Vector) -> tuple[Vector, Vector, bool, dict[str, Any]]:
+        """Move on one event: the prediction, the estimate, its consistency, and details."""

@@ -1,0 +1,83 @@
+"""Claim files, which are Python, and the catalogue of the papers' claims."""
+
+import re
+import sys
+import traceback
+import types
+from collections.abc import Iterable, Sequence
+from functools import cache
+from pathlib import Path
+
+from exactmp.errors import InputError, located, quoted
+from exactmp.formats.files import PathLike, read_text
+from exactmp.verify.claims import Claim, collecting
+
+_PACKAGE = Path(__file__).parent.parent
+# A wheel carries the catalogue inside the package; a checkout has it beside the package.
+PROOFS = _PACKAGE / "proofs" if (_PACKAGE / "proofs").is_dir() else _PACKAGE.parent / "proofs"
+
+
+def read_claims(path: PathLike) -> list[Claim]:
+    """Run a Python file, and return the claims that it makes."""
+    file = Path(path).absolute()
+    module = types.ModuleType(f"exactmp_claims_{file.parent.name}_{file.stem}")
+    module.__file__ = str(file)
+    with located(str(path)), collecting() as claims:
+        source = read_text(path)
+        sys.modules[module.__name__] = module
+        sys.path.append(str(file.parent))  # So that it can import the files beside it.
+        try:
+            exec(compile(source, file, "exec"), vars(module))
+        except SyntaxError as error:
+            raise InputError(f"line {error.lineno}: {error.msg}; a claim file is Python") from None
+        except (Exception, SystemExit) as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            lines = [frame.lineno for frame in frames if frame.filename == str(file)]
+            place = f"line {lines[-1]}: " if lines else ""
+            raise InputError(f"{place}{type(error).__name__}: {error}") from None
+        finally:
+            sys.path.remove(str(file.parent))
+        if not claims:
+            raise InputError("it makes no claim; put @claim(id, statement, …) above a function")
+        _refuse_repeats(claims)
+    return claims
+
+
+def _refuse_repeats(claims: Iterable[Claim]) -> None:
+    seen = set()
+    for claim in claims:
+        if claim.id in seen:
+            raise InputError(f"two claims have the id {quoted(claim.id)}; give each its own")
+        seen.add(claim.id)
+
+
+def _reading_order(claim: Claim) -> list[str]:
+    return [part.zfill(6) if part.isdigit() else part for part in re.split(r"([0-9]+)", claim.id)]
+
+
+@cache
+def catalogue() -> tuple[Claim, ...]:
+    """The claims of the papers and of the toolkit, in the order of their ids."""
+    claims = [claim for file in sorted(PROOFS.glob("*/*.py")) for claim in read_claims(file)]
+    _refuse_repeats(claims)
+    return tuple(sorted(claims, key=_reading_order))
+
+
+def select_claims(selectors: Sequence[str]) -> list[Claim]:
+    """The claims that ids, beginnings of ids and file names stand for; by default, the catalogue.
+
+    A number is never cut: ``thesis/example-2.2`` does not select Example 2.20.
+    """
+    chosen: list[Claim] = []
+    for selector in selectors:
+        if selector.endswith(".py") or Path(selector).is_file():
+            chosen += read_claims(selector)
+            continue
+        start = re.compile(re.escape(selector.lower()) + r"(?!(?<=[0-9])[0-9])")
+        matches = [claim for claim in catalogue() if start.match(claim.id)]
+        if not matches:
+            raise InputError(
+                f"{quoted(selector)} is no file and begins no claim's id; see exactmp verify --list"
+            )
+        chosen += [claim for claim in matches if claim not in chosen]
+    return chosen if selectors else list(catalogue())

@@ -1,0 +1,88 @@
+"""Model files (TOML), and the bundled examples."""
+
+import json
+import re
+import tomllib
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from exactmp.errors import InputError, LimitError, located, quoted, unknown
+from exactmp.formats.files import PathLike, read_text, write_file
+from exactmp.systems.model import Model
+
+FORMAT = 1
+EXAMPLES = Path(__file__).parent.parent / "examples"
+MAX_NESTING = 20
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """The keys of a file of this format version, with decimals kept exact."""
+    if re.search(rf"(?:[\[{{]\s*+){{{MAX_NESTING}}}", text):
+        raise LimitError(f"brackets are nested deeper than the limit of {MAX_NESTING}")
+    try:
+        keys = tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f'this is not valid TOML: {error}; write key = "value", with matrices in quotes'
+        ) from None
+    except (RecursionError, ValueError, ArithmeticError):
+        raise LimitError("a value is nested too deep or is too long; put it in quotes") from None
+    version = keys.pop("format", FORMAT)
+    if type(version) is not int or version != FORMAT:
+        raise InputError(f"format is {quoted(version)}, but this exactmp reads format {FORMAT}")
+    return keys
+
+
+def parse_model(text: str) -> Model:
+    """The model that the text of a model file describes."""
+    return Model(**parse_toml(text))
+
+
+def read_model(path: PathLike) -> Model:
+    """Read a model file."""
+    with located(str(path)):
+        return parse_model(read_text(path))
+
+
+def format_model(model: Model) -> str:
+    """The text of a model file."""
+    lines = [f"format = {FORMAT}"]
+    matrices = dict(model.matrices())
+    for key, value in model.arguments().items():
+        if key in matrices and ";" in value:
+            lines.append(f'{key} = """\n' + value.replace("; ", "\n") + '\n"""')
+        else:
+            lines.append(
+                f"{key} = " + json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+            )
+    return "\n".join(lines) + "\n"
+
+
+def write_model(model: Model, path: PathLike) -> None:
+    """Write a model file that `read_model` reads back unchanged."""
+    write_file(path, format_model(model))
+
+
+def example_names() -> list[str]:
+    """The names of the bundled models."""
+    return sorted(path.stem for path in EXAMPLES.glob("*.toml"))
+
+
+def example_path(name: str) -> Path:
+    if name not in example_names():
+        raise unknown("example", name, example_names())
+    return EXAMPLES / f"{name}.toml"
+
+
+def example(name: str) -> Model:
+    """A bundled model.
+
+    >>> example("tac2019-example-1").C
+    RandomMatrix('[0,1] [0,1] -inf')
+    """
+    return read_model(example_path(name))
+
+
+def example_title(name: str) -> str:
+    return str(parse_toml(read_text(example_path(name)))["name"])

@@ -1,0 +1,30 @@
+"""The result of a claim as a JSON record."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from exactmp.formats.plain import as_python, plain
+from exactmp.verify.claims import Claim, Result
+
+
+def _pasteable(values: Mapping[str, Any]) -> str:
+    if all(name.isidentifier() for name in values):
+        lines = [f"{name} = {as_python(value)}" for name, value in values.items()]
+    else:
+        lines = ["values = {", *(f"    {k!r}: {as_python(v)}," for k, v in values.items()), "}"]
+    return "\n".join(["from exactmp import *", *lines])
+
+
+def listing(claim: Claim | Result) -> dict[str, Any]:
+    return {"id": claim.id, "statement": claim.statement, "expected": claim.expected or "checked"}
+
+
+def record(result: Result) -> dict[str, Any]:
+    fields = listing(result) | {"verdict": result.verdict, "scope": result.scope}
+    fields["as_expected"] = result.as_expected
+    if result.expected is None and result.as_expected:
+        fields["expected"] = result.verdict
+    if result.counterexample is not None:
+        fields["counterexample"] = plain(result.counterexample)
+        fields["python"] = _pasteable(result.counterexample)
+    return fields

@@ -1,0 +1,1 @@
+"""Piecewise polynomials, bounded laws, and exact expectations of maxima."""

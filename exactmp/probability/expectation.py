@@ -1,0 +1,72 @@
+"""What the contractors need of an expectation: that it is continuous and isotone."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from gmpy2 import mpq
+
+from exactmp.algebra.intervals import Interval
+from exactmp.algebra.literals import vector
+from exactmp.algebra.scalars import Scalar, Vector, finite
+from exactmp.probability.roots import Root, bisect
+
+
+class Expectation(ABC):
+    """A continuous isotone map from states to expected outputs (thesis, Remark 3.3)."""
+
+    @property
+    @abstractmethod
+    def shape(self) -> tuple[int, int]:
+        """The numbers of outputs and of states."""
+
+    @abstractmethod
+    def compare(self, row: int, point: Sequence[Scalar], level: Scalar) -> int:
+        """−1, 0 or 1 as output ``row`` at ``point`` is below, at or above ``level``."""
+
+    def seen_by(self, row: int) -> Sequence[int]:
+        """The states on which an output may depend."""
+        return range(self.shape[1])
+
+    def crossing(
+        self,
+        row: int,
+        column: int,
+        point: Sequence[Scalar],
+        level: mpq,
+        within: Interval,
+        grid: mpq,
+        *,
+        last: bool,
+    ) -> Root:
+        """Where an output first reaches ``level``, or with ``last`` leaves it, as a state moves.
+
+        That must happen ``within`` the interval. This is the dichotomy of Algorithm 3.1.
+        """
+
+        def is_past(value: mpq) -> bool:
+            moved = [*point[:column], value, *point[column + 1 :]]
+            return self.compare(row, moved, level) >= int(last)
+
+        ends = (finite(end, "a side of the box") for end in (within.lower, within.upper))
+        left, right = ends
+        return Root(*bisect(is_past, left, right, grid))
+
+
+def order(value: Scalar, level: Scalar) -> int:
+    return (value > level) - (value < level)
+
+
+class IsotoneMap(Expectation):
+    """A function of your own as an expectation. You vouch that it is continuous and isotone."""
+
+    def __init__(self, function: Callable[[Vector], Any], outputs: int, states: int) -> None:
+        self._function, self._shape = function, (outputs, states)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self._shape
+
+    def compare(self, row: int, point: Sequence[Scalar], level: Scalar) -> int:
+        outputs = vector(self._function(tuple(point)), self._shape[0], "the function's result")
+        return order(outputs[row], level)

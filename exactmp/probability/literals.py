@@ -1,0 +1,90 @@
+"""The spellings of a delay: a number, ε, an interval, or a named law."""
+
+import re
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from exactmp.algebra.intervals import Interval
+from exactmp.algebra.scalars import EPS, TOP, Infinity
+from exactmp.errors import InputError, LimitError, quoted, unknown
+from exactmp.probability.laws import Constant, Discrete, Histogram, Law, Triangular, Uniform
+from exactmp.probability.piecewise import PiecewisePolynomial
+
+# A law, or EPS where there is no arc.
+Delay: TypeAlias = Law | Infinity
+
+MAX_DEGREE = 200
+_CALL = re.compile(r"\s*([A-Za-z]+)\((.*)\)\s*", re.DOTALL)
+
+
+def _pairs(arguments: list[str], example: str) -> list[tuple[str, str]]:
+    parts = [argument.partition(":") for argument in arguments]
+    if not parts or not all(colon for _, colon, _ in parts):
+        raise InputError(f"the arguments do not fit; write them as in {example}")
+    return [(before, after) for before, _, after in parts]
+
+
+def _counted(kind: Callable[..., Law], count: int, example: str) -> Callable[[list[str]], Law]:
+    def build(arguments: list[str]) -> Law:
+        if len(arguments) != count:
+            raise InputError(f"{len(arguments)} arguments do not fit; write {example}")
+        return kind(*arguments)
+
+    return build
+
+
+def _discrete(arguments: list[str]) -> Law:
+    if any(":" in argument for argument in arguments):
+        return Discrete(_pairs(arguments, "discrete(1:0.25, 2:0.75)"))
+    return Discrete(arguments)
+
+
+def _histogram(arguments: list[str]) -> Law:
+    edges, weights = zip(*_pairs(arguments[:-1], "hist(0:0.25, 1:0.75, 3)"), strict=True)
+    return Histogram([*edges, arguments[-1]], weights)
+
+
+def _from_cdf(arguments: list[str]) -> Law:
+    starts, pieces = zip(*_pairs(arguments[:-1], "cdf(0: 0 0 1, 1)"), strict=True)
+    cdf = PiecewisePolynomial([*starts, arguments[-1]], [[0], *pieces, [1]])
+    if max(poly.degree() for poly in cdf.polys) > MAX_DEGREE:
+        raise LimitError(f"a piece of the distribution function has degree above {MAX_DEGREE}")
+    return Law(cdf)
+
+
+_NAMED: dict[str, Callable[[list[str]], Law]] = {
+    "uniform": _counted(Uniform, 2, "uniform(low,high)"),
+    "tri": _counted(Triangular, 3, "tri(low,mode,high)"),
+    "discrete": _discrete,
+    "hist": _histogram,
+    "cdf": _from_cdf,
+}
+
+
+def delay(source: Any) -> Delay:
+    """Convert an entry of a model's matrix."""
+    if isinstance(source, Law):
+        return source
+    if isinstance(source, str) and (call := _CALL.fullmatch(source)):
+        name = call[1].lower()
+        if name not in _NAMED:
+            raise unknown("law", name, _NAMED)
+        return _NAMED[name](call[2].split(","))
+    ends = Interval(source)
+    if ends.upper is EPS:
+        return EPS
+    if ends.lower is EPS or ends.upper is TOP:
+        raise InputError(f"{quoted(source)} is unbounded; give finite ends, or ε for no arc")
+    return Constant(ends.lower) if ends.lower == ends.upper else Uniform(ends.lower, ends.upper)
+
+
+def law(source: Any) -> Law:
+    """A law from its spelling in a model file.
+
+    >>> law("tri(0,1,5)").mean, law("[3,6]").mean, law("discrete(1:1, 4:2)").mean
+    (mpq(2,1), mpq(9,2), mpq(3,1))
+    """
+    result = delay(source)
+    if not isinstance(result, Law):
+        raise InputError("ε is not a law; give a number, [low,high] or a named law")
+    return result

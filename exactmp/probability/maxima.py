@@ -1,0 +1,101 @@
+"""The maximum of independent variables (tac2019, equations 5 and 6).
+
+Its distribution function is the product of theirs. A sweep from the highest breakpoint downwards
+keeps that product up to date with one multiplication a breakpoint, and ends at the greatest low
+end, below which the product is 0.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpq_poly
+from gmpy2 import mpq
+
+from exactmp.algebra.literals import parse_row
+from exactmp.algebra.scalars import EPS, ZERO, Scalar
+from exactmp.errors import InputError
+from exactmp.probability.laws import Law
+from exactmp.probability.literals import delay
+from exactmp.probability.piecewise import PiecewisePolynomial
+from exactmp.probability.polynomials import delayed, from_flint, to_flint
+
+# A variable X + shift.
+Term: TypeAlias = tuple[Law, mpq]
+
+
+def contenders(terms: Sequence[Term]) -> tuple[mpq, list[Term]]:
+    """The least value of the maximum, and the terms that can exceed it."""
+    floor = max(law.low + shift for law, shift in terms)
+    return floor, [(law, shift) for law, shift in terms if law.high + shift > floor]
+
+
+def _sweep(floor: mpq, terms: Iterable[Term]) -> Iterator[tuple[fmpq, fmpq, fmpq_poly]]:
+    """The pieces of the product above ``floor``, from the right."""
+    bottom = to_flint(floor)
+    changes: list[tuple[fmpq, fmpq_poly | None, fmpq_poly]] = []
+    for law, shift in terms:
+        by, cdf = to_flint(shift), law.cdf
+        above = None
+        for index in range(len(cdf.knots) - 1, -1, -1):
+            knot = cdf.knots[index] + by
+            if knot <= bottom:
+                break
+            below = delayed(cdf.polys[index], by)
+            changes.append((knot, above, below))
+            above = below
+    changes.sort(key=itemgetter(0), reverse=True)
+    product = fmpq_poly([1])
+    ends = [knot for knot, _, _ in changes[1:]] + [bottom]
+    for (right, above, below), left in zip(changes, ends, strict=False):
+        product = (product if above is None else product / above) * below
+        if left != right:
+            yield left, right, product
+
+
+def mean_of_maximum(terms: Sequence[Term]) -> Scalar:
+    """E[max] of shifted laws, as floor + ∫ (1 − F) above the floor."""
+    if not terms:
+        return EPS
+    floor, terms = contenders(terms)
+    if len(terms) == 1 and terms[0][0].low + terms[0][1] == floor:
+        return terms[0][0].mean + terms[0][1]
+    total = fmpq(0)
+    for left, right, product in _sweep(floor, terms):
+        area = product.integral()
+        total += right - left - area(right) + area(left)
+    return floor + from_flint(total)
+
+
+def law_of_maximum(terms: Sequence[Term]) -> Law:
+    """The law of the maximum of at least one shifted law."""
+    floor, terms = contenders(terms)
+    pieces = list(_sweep(floor, terms))[::-1]
+    knots = [to_flint(floor), *(right for _, right, _ in pieces)]
+    polys = [fmpq_poly([]), *(product for _, _, product in pieces), fmpq_poly([1])]
+    return Law.of(PiecewisePolynomial.of(knots, polys))
+
+
+def _terms(laws: Any) -> list[Term]:
+    return [(entry, ZERO) for entry in parse_row(laws, delay) if isinstance(entry, Law)]
+
+
+def expected_max(laws: Any) -> Scalar:
+    """E[max] of independent variables. Numbers count as constants, and ε is passed over.
+
+    >>> expected_max("[3,6] [4,8]")
+    mpq(55,9)
+    """
+    return mean_of_maximum(_terms(laws))
+
+
+def maximum(laws: Any) -> Law:
+    """The law of the maximum of independent variables.
+
+    >>> maximum("[0,1] [0,1] ε")
+    law('cdf(0: 0 0 1, 1)')
+    """
+    terms = _terms(laws)
+    if not terms:
+        raise InputError("the maximum of nothing but ε has no law; give at least one variable")
+    return law_of_maximum(terms)

@@ -1,0 +1,98 @@
+"""Real roots as rational enclosures. A root that is rational comes back exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from flint import fmpq_poly
+from gmpy2 import mpq
+
+from exactmp.algebra.scalars import ScalarLike, positive
+from exactmp.errors import InputError
+from exactmp.probability.polynomials import (
+    coefficients,
+    from_flint,
+    polynomial,
+    to_flint,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Root:
+    """A real number between ``lower`` and ``upper``, which are equal if it is rational.
+
+    ``polynomial`` lists the coefficients of its minimal polynomial, constant term first. It is
+    empty for a rational, and for the root of a function that is known only by its values.
+    """
+
+    lower: mpq
+    upper: mpq
+    polynomial: tuple[mpq, ...] = ()
+
+    @property
+    def is_rational(self) -> bool:
+        return self.lower == self.upper
+
+    def refined(self, resolution: ScalarLike) -> Root:
+        """The same number, enclosed to within ``resolution``."""
+        if self.is_rational:
+            return self
+        return _enclose(self._minimal(), self.lower, self.upper, positive(resolution, "resolution"))
+
+    def compare(self, other: Root) -> int:
+        """−1, 0 or 1 as this number is below, equal to or above the other, decided exactly."""
+        ours, theirs = self, other
+        while True:
+            left, right = max(ours.lower, theirs.lower), min(ours.upper, theirs.upper)
+            if left > right:
+                return -1 if ours.upper < theirs.lower else 1
+            if ours.is_rational and theirs.is_rational:
+                return 0
+            if ours.polynomial == theirs.polynomial:
+                shared = ours._minimal()
+                if shared(to_flint(left)) * shared(to_flint(right)) < 0:
+                    return 0
+            finer = max(ours.upper - ours.lower, theirs.upper - theirs.lower) / 1024
+            ours, theirs = ours.refined(finer), theirs.refined(finer)
+
+    def _minimal(self) -> fmpq_poly:
+        if not self.polynomial:
+            raise InputError("this root has no polynomial; only its enclosure is known")
+        return polynomial(self.polynomial)
+
+    def __float__(self) -> float:
+        return float((self.lower + self.upper) / 2)
+
+
+def bisect(is_past: Callable[[mpq], bool], left: mpq, right: mpq, grid: mpq) -> tuple[mpq, mpq]:
+    """The cell of the grid, cut to [left, right], in which a monotone test turns true."""
+    before, after = int(left // grid), -int(-right // grid)
+    while after - before > 1:
+        middle = (before + after) // 2
+        if is_past(middle * grid):
+            after = middle
+        else:
+            before = middle
+    return max(left, before * grid), min(right, after * grid)
+
+
+def only_root(poly: fmpq_poly, left: mpq, right: mpq, grid: mpq) -> Root:
+    """The root of a polynomial that has exactly one in [left, right]."""
+    ends = to_flint(left), to_flint(right)
+    factors = [poly] if poly.degree() == 1 else [factor for factor, _ in poly.factor()[1]]
+    factor = next(f for f in factors if f(ends[0]) * f(ends[1]) <= 0)
+    if factor.degree() == 1:
+        value = from_flint(-factor[0] / factor[1])
+        return Root(value, value)
+    return _enclose(factor / factor[factor.degree()], left, right, grid)
+
+
+def _enclose(minimal: fmpq_poly, left: mpq, right: mpq, grid: mpq) -> Root:
+    rises = minimal(to_flint(right)) > 0
+    # In units of the grid, and without denominators, each test is one evaluation on integers.
+    scaled = minimal(fmpq_poly([0, to_flint(grid)])).numer()
+    before, after = bisect(
+        lambda index: (scaled(int(index)) > 0) == rises, left / grid, right / grid, mpq(1)
+    )
+    return Root(before * grid, after * grid, coefficients(minimal))

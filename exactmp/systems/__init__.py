@@ -1,0 +1,1 @@
+"""Models of max-plus systems, their measurements, and simulation."""

@@ -1,0 +1,77 @@
+"""What is known of one event: measurements, inputs, and perhaps the true state."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from exactmp.algebra.intervals import Interval
+from exactmp.algebra.literals import check_length, listed, parse_row, vector
+from exactmp.algebra.scalars import EPS, TOP, Scalar, Vector, scalar
+from exactmp.errors import InputError, located
+
+# A time, an interval that holds it, or None where it was missed.
+Reading: TypeAlias = Scalar | Interval | None
+
+
+def reading(source: Any) -> Reading:
+    if source is None:
+        return None
+    ends = Interval(source)
+    if ends.lower is TOP:
+        raise InputError("a measurement is ⊤; give a time, or leave it empty if it was missed")
+    return ends.lower if ends.lower == ends.upper else ends
+
+
+def readings(source: Any, count: int | None = None) -> tuple[Reading, ...]:
+    """Convert z(k). ``None`` for the whole means that every output was missed."""
+    if source is None:
+        return (None,) * (count or 0)
+    if not isinstance(source, str) and not hasattr(source, "__iter__"):
+        source = [source]
+    with located("the measurement"):
+        values = tuple(parse_row(source, reading))
+    check_length(values, count, "the measurement")
+    return values
+
+
+@dataclass(frozen=True, init=False, slots=True)
+class Event:
+    """One row of a measurement file. ``u`` and ``x`` are ``None`` where they are not given.
+
+    >>> Event([6.537, None]).z
+    (mpq(6537,1000), None)
+    """
+
+    z: tuple[Reading, ...] | None
+    u: Vector | None
+    x: tuple[Scalar | None, ...] | None
+
+    def __init__(self, z: Any = None, u: Any = None, x: Any = None) -> None:
+        if isinstance(u, (list, tuple)):
+            u = [EPS if value is None else value for value in u]
+        with located("the true state"):
+            truth = None if x is None else parse_row(x, lambda v: v if v is None else scalar(v))
+        object.__setattr__(self, "z", None if z is None else readings(z))
+        object.__setattr__(self, "u", None if u is None else vector(u, name="the input"))
+        object.__setattr__(self, "x", None if truth is None else tuple(truth))
+
+
+def events_of(data: Any) -> Iterator[Event]:
+    """Events from a list of events, or of bare measurements."""
+    if isinstance(data, str):
+        raise InputError("the data are a text; give a list of events, as from read_events(path)")
+    for k, item in enumerate(listed(data, "a list of events"), 1):
+        with located(f"event {k}"):
+            event = item if isinstance(item, Event) else Event(item)
+        yield event
+
+
+def point_readings(source: Any, count: int) -> tuple[Scalar | None, ...]:
+    """Convert z(k) for a method that cannot use intervals."""
+    values = readings(source, count)
+    points = tuple(value for value in values if not isinstance(value, Interval))
+    if len(points) != count:
+        raise InputError("a filter needs each measurement as one time; use reach for intervals")
+    return points

@@ -1,0 +1,157 @@
+"""The first-order implicit form x(k) = A0 x(k) ⊕ A x(k−1) ⊕ B u(k), z(k) = C x(k).
+
+Longer lags become chains of added states that copy an earlier value with delay 0. No random
+delay is ever duplicated, so the entries of the four matrices stay independent. Every estimator
+works on this form.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from exactmp.algebra.intervals import Box, Interval
+from exactmp.algebra.literals import vector
+from exactmp.algebra.scalars import EPS, TOP, Scalar, Vector
+from exactmp.errors import InputError, LimitError, NotLiveError
+from exactmp.probability.laws import Constant, Law
+from exactmp.probability.random_matrix import RandomMatrix
+
+MAX_STATES = 10_000
+
+
+def firing_order(A0: RandomMatrix, names: Sequence[str]) -> tuple[int, ...]:
+    """An order of the states in which A0 is strictly lower triangular."""
+    if all(j < i for i, row in enumerate(A0.arcs) for j in row):
+        return tuple(range(len(names)))
+    try:
+        return tuple(TopologicalSorter(dict(enumerate(A0.arcs))).static_order())
+    except CycleError as error:
+        raise NotLiveError(tuple(names[i] for i in error.args[1][:-1])) from None
+
+
+@dataclass(frozen=True)
+class FirstOrder:
+    """The first ``visible`` states are the model's. ``origins`` says what each one is a copy of:
+    ``("x", j, d)`` is x_j(k−d), and ``("u", j, d)`` is u_j(k−d).
+    """
+
+    A0: RandomMatrix
+    A: RandomMatrix
+    B: RandomMatrix
+    C: RandomMatrix
+    x0: Box
+    order: tuple[int, ...]
+    origins: tuple[tuple[str, int, int], ...]
+    visible: int
+
+    @property
+    def size(self) -> int:
+        return len(self.origins)
+
+    @property
+    def is_explicit(self) -> bool:
+        """Whether there is no token-free place between states."""
+        return not any(self.A0.arcs)
+
+    @cached_property
+    def transition(self) -> RandomMatrix:
+        """(A0 A B), which acts on x(k), x(k−1) and u(k) written one after the other."""
+        n = self.size
+        rows = (
+            now | {n + j: law for j, law in past.items()} | {2 * n + j: law for j, law in u.items()}
+            for now, past, u in zip(self.A0.arcs, self.A.arcs, self.B.arcs, strict=True)
+        )
+        return RandomMatrix.from_arcs(rows, 2 * n + self.B.shape[1])
+
+    def input(self, values: Any) -> Vector:
+        """Convert u(k). ``None``, for the whole or for one input, means ε: no input."""
+        count = self.B.shape[1]
+        if values is None:
+            return (EPS,) * count
+        if isinstance(values, (list, tuple)):
+            values = [EPS if value is None else value for value in values]
+        return _below_top(vector(values, count, "the input"), "the input")
+
+    def lift(self, state: Any) -> Vector:
+        """A state of the model with its copies filled in; by default the middle of ``x0``."""
+        if state is None:
+            return self.x0.midpoint
+        point = _below_top(vector(state, self.visible, "the state"), "the state")
+        return tuple(point[j] if kind == "x" else EPS for kind, j, _ in self.origins)
+
+    def advance(
+        self, state: Vector, inputs: Vector, settle: Callable[[int, Sequence[Scalar]], Scalar]
+    ) -> Vector:
+        """x(k) in firing order (equation 1.12): ``settle`` evaluates a row of `transition`."""
+        point: list[Scalar] = [*(EPS,) * self.size, *state, *inputs]
+        for row in self.order:
+            point[row] = settle(row, point)
+        return tuple(point[: self.size])
+
+    def predict(self, state: Vector, inputs: Vector) -> Vector:
+        """E[x(k) | x(k−1)] (tac2019, equation 15), by the plug-in rule where A0 has entries."""
+        return self.advance(state, inputs, self.transition.expect_row)
+
+
+def _below_top(point: Vector, name: str) -> Vector:
+    if TOP in point:
+        raise InputError(f"{name} holds ⊤; give finite times, or ε")
+    return point
+
+
+def first_order(
+    lags: Mapping[str, Mapping[int, RandomMatrix]],
+    names: Sequence[str],
+    inputs: int,
+    outputs: int,
+    past: Callable[[int], Box],
+) -> FirstOrder:
+    """Build the form from a model's matrices by letter and lag."""
+    n = len(names)
+    index = {("x", j, 0): j for j in range(n)}
+    now: list[dict[int, Law]] = [{} for _ in range(n)]
+    before: list[dict[int, Law]] = [{} for _ in range(n)]
+    fed: list[dict[int, Law]] = [{} for _ in range(n)]
+    seen: list[dict[int, Law]] = [{} for _ in range(outputs)]
+
+    def copy_of(kind: str, j: int, age: int) -> int:
+        for step in range(age + 1):
+            if (kind, j, step) not in index:
+                if len(index) >= max(n, MAX_STATES):
+                    raise LimitError(f"the lags need more than the limit of {MAX_STATES:,} states")
+                index[kind, j, step] = len(index)
+                now.append({})
+                before.append({index[kind, j, step - 1]: Constant(0)} if step else {})
+                fed.append({} if step else {j: Constant(0)})
+        return index[kind, j, age]
+
+    def arcs(letter: str) -> Iterator[tuple[int, int, int, Law]]:
+        for lag, matrix in sorted(lags[letter].items()):
+            for i, row in enumerate(matrix.arcs):
+                yield from ((lag, i, j, law) for j, law in row.items())
+
+    for letter, kind, immediate in (("A", "x", now), ("B", "u", fed)):
+        for lag, i, j, law in arcs(letter):
+            if lag:
+                before[i][copy_of(kind, j, lag - 1)] = law
+            else:
+                immediate[i][j] = law
+    for letter, kind in (("C", "x"), ("D", "u")):
+        for lag, i, j, law in arcs(letter):
+            seen[i][copy_of(kind, j, lag)] = law
+    size = len(index)
+    A0 = RandomMatrix.from_arcs(now, size)
+    return FirstOrder(
+        A0,
+        RandomMatrix.from_arcs(before, size),
+        RandomMatrix.from_arcs(fed, inputs),
+        RandomMatrix.from_arcs(seen, size),
+        Box([past(age)[j] if kind == "x" else Interval(EPS) for kind, j, age in index]),
+        firing_order(A0, [*names, *[""] * (size - n)]),
+        tuple(index),
+        n,
+    )

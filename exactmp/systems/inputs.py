@@ -1,0 +1,37 @@
+"""The gaps between one input and the next, which a simulation draws."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from gmpy2 import mpq
+
+from exactmp.algebra.rounding import round_down
+from exactmp.algebra.scalars import positive
+from exactmp.probability.laws import Law
+from exactmp.probability.literals import law
+
+
+@dataclass(frozen=True)
+class Exponential:
+    """The gaps of a Poisson process. Being unbounded, they serve for inputs only."""
+
+    mean: mpq
+
+    def quantile(self, level: mpq, resolution: mpq) -> mpq:
+        """The gap that is exceeded with probability ``level``, on the grid."""
+        return round_down(self.mean * mpq(-math.log(level)), resolution)
+
+    def __str__(self) -> str:
+        return f"exp({self.mean})"
+
+
+Gap: TypeAlias = Law | Exponential
+
+
+def gap(source: Any) -> Gap:
+    """A law, or ``exp(mean)``."""
+    if isinstance(source, str) and (match := re.fullmatch(r"exp\((.*)\)", source.strip().lower())):
+        return Exponential(positive(match[1], "the mean gap"))
+    return source if isinstance(source, Exponential) else law(source)

@@ -1,0 +1,66 @@
+"""Seeded simulation on a rational grid, so that a simulated state is exactly a possible one."""
+
+import random
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from gmpy2 import mpq
+
+from exactmp.algebra.scalars import EPS, ONE, ZERO, Scalar
+from exactmp.errors import whole_number
+from exactmp.probability.laws import Law, Uniform
+from exactmp.probability.random_matrix import RandomMatrix
+from exactmp.systems.events import Event
+from exactmp.systems.inputs import Gap
+from exactmp.systems.model import Model
+
+MAX_EVENTS = 10_000_000
+# A draw is the quantile at one of this many equally likely levels.
+LEVELS = 10**6
+_GRID = mpq(1, LEVELS)
+
+
+def simulate(model: Model, steps: int, seed: int = 0) -> list[Event]:
+    """A run of the model, with its true states. The same seed gives the same run.
+
+    Inputs start at 0 and advance by the model's ``input_gaps``. Without those, a gap is uniform
+    from 0 to twice the longest mean delay between states.
+
+    >>> [event.x for event in simulate(Model("2 5; 3 3"), 2)]
+    [(mpq(5,1), mpq(3,1)), (mpq(8,1), mpq(8,1))]
+    """
+    return list(trajectory(model, steps, seed))
+
+
+def trajectory(model: Model, steps: int, seed: int) -> Iterator[Event]:
+    """The events of `simulate`, one at a time."""
+    count = whole_number("steps", steps, most=MAX_EVENTS)
+    source = random.Random(whole_number("seed", seed))
+    system = model.first_order
+
+    def draw(law: Gap) -> mpq:
+        if isinstance(law, Law) and law.is_constant:
+            return law.low
+        return law.quantile(source.randint(1, LEVELS) * _GRID, _GRID)
+
+    def draw_row(matrix: RandomMatrix, row: int, point: Sequence[Scalar]) -> Scalar:
+        return max((draw(law) + point[j] for j, law in matrix.arcs[row].items()), default=EPS)
+
+    gaps = _gaps(model)
+    state = tuple(
+        side.lower if side.lower == side.upper else draw(Uniform(side.lower, side.upper))
+        for side in system.x0
+    )
+    inputs = (ZERO,) * len(gaps)
+    for _ in range(count):
+        inputs = tuple(time + draw(law) for time, law in zip(inputs, gaps, strict=True))
+        state = system.advance(state, inputs, partial(draw_row, system.transition))
+        outputs = [draw_row(system.C, row, state) for row in range(len(model.outputs))]
+        yield Event(outputs, inputs or None, state[: system.visible])
+
+
+def _gaps(model: Model) -> tuple[Gap, ...]:
+    if model.input_gaps is not None or not model.inputs:
+        return model.input_gaps or ()
+    means = [law.mean for matrix in model.lags["A"].values() for law in matrix.laws()]
+    return (Uniform(0, 2 * max([ONE, *means])),) * len(model.inputs)

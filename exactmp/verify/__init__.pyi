@@ -1,0 +1,16 @@
+from .claims import Claim as Claim
+from .claims import Counterexample as Counterexample
+from .claims import Result as Result
+from .claims import assume as assume
+from .claims import claim as claim
+from .examples import Example as Example
+from .runner import check as check
+from .strategies import boxes as boxes
+from .strategies import interval_matrices as interval_matrices
+from .strategies import laws as laws
+from .strategies import matrices as matrices
+from .strategies import models as models
+from .strategies import random_matrices as random_matrices
+from .strategies import scalars as scalars
+from .strategies import sizes as sizes
+from .strategies import vectors as vectors

@@ -1,0 +1,148 @@
+"""A claim, and the result of checking it."""
+
+from __future__ import annotations
+
+import inspect
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from hypothesis.errors import UnsatisfiedAssumption
+from hypothesis.strategies import SearchStrategy
+
+from exactmp.errors import ExactmpError, InputError, quoted, unknown, whole_number
+
+VERDICTS = ("proved", "checked", "reproduced", "refuted", "undecided")
+_HOLDS = VERDICTS[:3]
+_ID = re.compile(r"[^\s/]+(/[^\s/]+)*")
+_collected: ContextVar[list[Claim] | None] = ContextVar("claims", default=None)
+
+
+class HypothesisUnmetError(ExactmpError):
+    """The case at hand does not meet a hypothesis of the claim, and does not count."""
+
+
+def assume(*conditions: object) -> None:
+    """State hypotheses. A case that misses one is passed over."""
+    if not all(conditions):
+        raise HypothesisUnmetError
+
+
+class Counterexample:
+    """Values against a claim that has no variables, returned once its evidence is checked."""
+
+    def __init__(self, evidence: str, /, **values: Any) -> None:
+        self.evidence, self.values = evidence, values
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A statement with the function that decides it for given values. Made by `claim`."""
+
+    id: str
+    statement: str
+    expected: str | None
+    function: Callable[..., Any]
+    variables: Mapping[str, SearchStrategy[Any]]
+    examples: Sequence[Mapping[str, Any]] = ()
+    cost: int = 1
+
+    def __call__(self, *values: Any, **named: Any) -> Any:
+        return self.function(*values, **named)
+
+    def holds(self, values: Mapping[str, Any]) -> bool | None:
+        """The claim's truth in one case; ``None`` if the case misses a hypothesis."""
+        try:
+            return truth(self.function(**values))
+        except (HypothesisUnmetError, UnsatisfiedAssumption):
+            return None
+        except AssertionError:
+            return False
+
+
+def truth(outcome: object) -> bool:
+    # Nothing but a truth value counts: a claim that forgets to return must not pass.
+    if not isinstance(outcome, (bool, np.bool_)):
+        raise InputError(f"the claim returned {quoted(outcome)}; it must return True or False")
+    return bool(outcome)
+
+
+@dataclass(frozen=True)
+class Result:
+    """The verdict on a claim. ``scope`` says exactly what was covered."""
+
+    id: str
+    statement: str
+    verdict: str
+    expected: str | None
+    scope: str
+    counterexample: Mapping[str, Any] | None = None
+    # For a worked example: its inputs, and what was computed from them.
+    inputs: Mapping[str, Any] = field(default_factory=dict)
+    values: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def as_expected(self) -> bool:
+        """Whether the verdict is the expected one. A proof also meets ``checked``."""
+        if self.expected is None:
+            return self.verdict in _HOLDS
+        return self.verdict == self.expected or (self.verdict, self.expected) == _HOLDS[:2]
+
+
+def claim(
+    id: str,
+    statement: str,
+    /,
+    *,
+    expected: str | None = None,
+    examples: Sequence[Mapping[str, Any]] = (),
+    cost: int = 1,
+    **variables: SearchStrategy[Any],
+) -> Callable[[Callable[..., Any]], Claim]:
+    """Turn a function into a claim. Each of its arguments takes a strategy of the same name.
+
+    ``expected`` is a verdict; by default the claim is expected to hold. ``examples`` are cases to
+    try first. A claim whose cases are slow sets ``cost``, which divides their number.
+
+    >>> from exactmp.verify import check, matrices
+    >>> @claim("mine/commutes", "⊗ commutes", A=matrices("n", "n"), B=matrices("n", "n"))
+    ... def commutes(A, B):
+    ...     return A @ B == B @ A
+    >>> check(commutes).verdict
+    'refuted'
+    """
+    if not isinstance(id, str) or not _ID.fullmatch(id) or not isinstance(statement, str):
+        raise InputError('a claim starts with an id and a statement: @claim("mine/lemma-1", "…")')
+    if expected is not None and expected not in VERDICTS[:4]:
+        raise unknown("expected verdict", expected, VERDICTS[:4])
+    for name, strategy in variables.items():
+        if not isinstance(strategy, SearchStrategy):
+            raise InputError(f"{id}: {name} is {quoted(strategy)}; give a strategy, as scalars()")
+
+    def decorate(function: Callable[..., Any]) -> Claim:
+        try:
+            inspect.signature(function).bind(**variables)
+        except TypeError as error:
+            raise InputError(f"{id}: {error}; give each argument a strategy") from None
+        weight = whole_number("cost", cost, least=1)
+        made = Claim(id, statement, expected, function, variables, tuple(examples), weight)
+        if (collected := _collected.get()) is not None:
+            collected.append(made)
+        return made
+
+    return decorate
+
+
+@contextmanager
+def collecting() -> Iterator[list[Claim]]:
+    """Gather the claims that are made within, even those whose functions share a name."""
+    claims: list[Claim] = []
+    token = _collected.set(claims)
+    try:
+        yield claims
+    finally:
+        _collected.reset(token)

@@ -1,0 +1,46 @@
+"""Worked examples: printed values beside the computed ones."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from gmpy2 import mpq
+
+from exactmp.algebra.literals import vector
+from exactmp.algebra.scalars import Infinity, ScalarLike, distance, scalar
+
+
+class Example:
+    """What a claim without variables returns: its inputs, and comparisons with printed values.
+
+    >>> Example(x="1/3").compare("x", scalar("1/3"), "0.33", within="0.005").mismatches
+    {}
+    """
+
+    def __init__(self, **inputs: Any) -> None:
+        self.inputs = inputs
+        self.values: dict[str, Any] = {}
+        self.mismatches: dict[str, dict[str, Any]] = {}
+        self.rounded = 0
+
+    def compare(self, name: str, computed: Any, printed: Any, within: ScalarLike = 0) -> Example:
+        """Record a result. A ``printed`` text is read as a value of the computed one's type.
+
+        ``within`` allows for a scalar or a vector that is printed rounded.
+        """
+        if isinstance(computed, (mpq, Infinity)):
+            printed = scalar(printed)
+            agrees = distance(computed, printed) <= scalar(within)
+        elif isinstance(computed, tuple) and all(isinstance(x, (mpq, Infinity)) for x in computed):
+            printed = vector(printed)
+            gaps = map(distance, computed, printed)
+            agrees = len(computed) == len(printed) and all(gap <= scalar(within) for gap in gaps)
+        else:
+            if isinstance(printed, str) and computed is not None:
+                printed = type(computed)(printed)
+            agrees = computed == printed
+        self.values[name] = computed
+        self.rounded += scalar(within) > 0
+        if not agrees:
+            self.mismatches[name] = {"printed": printed, "computed": computed}
+        return self

@@ -1,3 +1,5 @@
+from .algebra.equations import greatest_solution as greatest_solution
+from .algebra.equations import least_solution as least_solution
 from .algebra.intervals import Box as Box
 from .algebra.intervals import Interval as Interval
 from .algebra.intervals import IntervalMatrix as IntervalMatrix

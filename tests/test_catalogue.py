@@ -33,3 +33,8 @@ def test_inward_rounding_is_caught(monkeypatch):
 
     monkeypatch.setattr(Contractor, "_root", inward)
     assert fails("tac2019/lemma-2-completeness")
+
+
+@pytest.mark.parametrize("name", ["equation-a.6", "equation-a.7-corrected", "lemma-c.1"])
+def test_matrix_proofs_reach_three_by_three(name):
+    assert "≤ 3" in check(select_claims([f"thesis/{name}"])[0]).scope

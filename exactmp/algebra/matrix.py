@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import Any, Self, overload
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Self, cast, overload
 
 import numpy as np
 
 from exactmp.algebra import kernels
 from exactmp.algebra.literals import aligned, join_rows, parse_table, vector
-from exactmp.algebra.operators import MatrixOperators, check_shapes
+from exactmp.algebra.operators import MatrixOperators, check_shapes, symbolic_builder
 from exactmp.algebra.scalars import EPS, ZERO, Scalar, ScalarLike, Vector, scalar
 from exactmp.algebra.scaled import WORD_LIMIT, Scaled, align, eps_code
 from exactmp.errors import InputError, whole_number
@@ -35,28 +35,36 @@ class Matrix(MatrixOperators):
     __slots__ = ("scaled",)
     scaled: Scaled
 
-    def __init__(self, rows: Any) -> None:
+    def __new__(cls, rows: Any) -> Self:
         if isinstance(rows, Matrix):
-            self.scaled = rows.scaled
-        elif _holds_small_integers(rows):
+            return cls.from_scaled(rows.scaled)
+        if _holds_small_integers(rows):
             values = np.array(rows, dtype=np.int64)
-            self.scaled = Scaled(values, 1, int(abs(values).max(initial=0)), WORD_LIMIT)
-        else:
-            table = parse_table(rows, scalar)
-            columns = len(table[0]) if table else getattr(rows, "shape", (0,))[-1]
-            self.scaled = Scaled.of([x for row in table for x in row], (len(table), columns))
+            return cls.from_scaled(Scaled(values, 1, int(abs(values).max(initial=0)), WORD_LIMIT))
+        table = parse_table(rows, scalar)
+        columns = len(table[0]) if table else getattr(rows, "shape", (0,))[-1]
+        return cls._of([x for row in table for x in row], (len(table), columns))
+
+    @classmethod
+    def _of(cls, entries: Sequence[Scalar], shape: tuple[int, int]) -> Self:
+        if (build := symbolic_builder.get()) and (symbolic := build(entries, shape)):
+            return cast(Self, symbolic)
+        return cls.from_scaled(Scaled.of(entries, shape))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Matrix.from_entries, (self.entries(), self.shape)
 
     @classmethod
     def from_scaled(cls, scaled: Scaled) -> Self:
         """Wrap stored integers without copying them. For the kernels of other packages."""
-        matrix = cls.__new__(cls)
+        matrix = object.__new__(cls)
         matrix.scaled = scaled
         return matrix
 
     @classmethod
     def from_entries(cls, entries: Any, shape: tuple[int, int]) -> Self:
         """The matrix of a given shape from its entries, row by row."""
-        return cls.from_scaled(Scaled.of(vector(entries, shape[0] * shape[1]), shape))
+        return cls._of(vector(entries, shape[0] * shape[1]), shape)
 
     @classmethod
     def full(cls, rows: int, columns: int, value: ScalarLike = EPS) -> Self:
@@ -83,7 +91,7 @@ class Matrix(MatrixOperators):
     def column(cls, entries: Any) -> Self:
         """A vector as a matrix of one column."""
         given = vector(entries)
-        return cls.from_scaled(Scaled.of(given, (len(given), 1)))
+        return cls._of(given, (len(given), 1))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -127,9 +135,13 @@ class Matrix(MatrixOperators):
     def __iter__(self) -> Iterator[Vector]:
         return map(tuple, self.tolist())
 
-    def stack(self, other: Matrix) -> Self:
+    def stack(self, other: MatrixOperators) -> Self:
         """The rows of this matrix, then those of the other."""
         check_shapes("stack", self, other, self.shape[1] == other.shape[1])
+        if not isinstance(other, Matrix):
+            return self._of(
+                self.entries() + other.entries(), (self.shape[0] + other.shape[0], self.shape[1])
+            )
         return self._combined(other, lambda a, b: np.concatenate((a, b)))
 
     def _combined(self, other: Matrix, operation: Any) -> Self:
@@ -169,11 +181,22 @@ class Matrix(MatrixOperators):
     def __mul__(self, factor: ScalarLike) -> Self:
         if isinstance(factor, MatrixOperators):
             raise InputError("A * B is not defined between matrices; write A @ B for ⊗")
+        single: Any = self._of([scalar(factor)], (1, 1))
+        if not isinstance(single, Matrix):
+            return cast(Self, single.of(self) * factor)
         flat = self.scaled.holding(self.scaled.values.reshape(-1, 1))
-        shifted = kernels.product(flat, Scaled.of([scalar(factor)], (1, 1)))
+        shifted = kernels.product(flat, single.scaled)
         return self.from_scaled(shifted.holding(shifted.values.reshape(self.shape)))
 
     __rmul__ = __mul__
+
+    def minus(self, other: Matrix) -> Self:
+        """The dual residual: the least X with X ⊕ other ≥ this matrix (thesis, Example 1.13)."""
+        check_shapes("subtract", self, other, self.shape == other.shape)
+        ours, theirs = align((self.scaled, other.scaled))
+        kept = ours.values.copy()
+        kept[ours.values <= theirs.values] = eps_code(ours.limit)
+        return self.from_scaled(ours.holding(kept))
 
     def plus(self) -> Self:
         """A⁺ = A ⊕ A² ⊕ …, with ⊤ where a path can pass a cycle of positive weight."""

@@ -7,11 +7,18 @@ definitions that the library computes with.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from typing import Any, Self, overload
 
 from exactmp.algebra.literals import vector
-from exactmp.algebra.scalars import Vector
+from exactmp.algebra.scalars import EPS, Scalar, Vector
 from exactmp.errors import InputError, whole_number
+
+# While a claim is being proved, this builds the matrices that hold a symbolic scalar.
+symbolic_builder: ContextVar[
+    Callable[[Sequence[Scalar], tuple[int, int]], MatrixOperators | None] | None
+] = ContextVar("symbolic_builder", default=None)
 
 
 class MatrixOperators(ABC):
@@ -89,6 +96,16 @@ class MatrixOperators(ABC):
         """B / A is ``B.rdiv(A)``: the greatest X with X ⊗ A ≤ B."""
         check_shapes("divide", self, other, self.shape[1] == other.shape[1])
         return other.T.ldiv(self.T).T
+
+    def is_row_astic(self) -> bool:
+        """Whether every row has an entry other than ε (thesis, Definition 1.9)."""
+        return EPS not in self @ ([0] * self.shape[1])
+
+    def is_column_astic(self) -> bool:
+        return self.T.is_row_astic()
+
+    def is_doubly_astic(self) -> bool:
+        return self.is_row_astic() and self.is_column_astic()
 
     def __le__(self, other: Self) -> bool:
         if not isinstance(other, MatrixOperators):

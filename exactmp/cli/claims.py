@@ -23,11 +23,19 @@ def verify(
     list_: Annotated[bool, typer.Option("--list", help="List the claims; check none.")] = False,
     cases: Annotated[int, typer.Option(help="Exact cases to try for each claim.")] = 100,
     seed: Seed = 0,
+    time_limit: Annotated[float, typer.Option(help="The prover's seconds for each claim.")] = 30,
+    max_size: Annotated[
+        int | None,
+        typer.Option(help="The size that the prover climbs to; 0 only tests.  [default: 3]"),
+    ] = None,
+    smtlib: Annotated[
+        str | None, typer.Option(metavar="DIR", help="Write each proof obligation as SMT-LIB 2.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Check the papers' claims, or those in a file of your own."""
     from exactmp.formats.claims import select_claims
-    from exactmp.formats.verdicts import listing, record
+    from exactmp.formats.verdicts import listing, record, write_obligations
     from exactmp.verify import check
 
     with redirect_stdout(sys.stderr):  # What a claim file prints must not spoil the JSON.
@@ -43,7 +51,12 @@ def verify(
     with progress("Checking", len(claims)) as advance, redirect_stdout(sys.stderr):
         for claim in claims:
             advance(len(records), claim.id)
-            records.append(record(check(claim, cases, seed)))
+            result = check(
+                claim, cases, seed, time_limit=time_limit, max_size=max_size, smtlib=bool(smtlib)
+            )
+            if smtlib:
+                write_obligations(result, smtlib)
+            records.append(record(result))
     if json:
         print_json({"claims": records, "seed": seed})
     else:

@@ -1,8 +1,12 @@
-"""The result of a claim as a JSON record."""
+"""The result of a claim as a JSON record, and its proof obligations as files."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
+from exactmp.errors import InputError
+from exactmp.formats.files import PathLike, write_file
 from exactmp.formats.plain import as_python, plain
 from exactmp.verify.claims import Claim, Result
 
@@ -28,3 +32,14 @@ def record(result: Result) -> dict[str, Any]:
         fields["counterexample"] = plain(result.counterexample)
         fields["python"] = _pasteable(result.counterexample)
     return fields
+
+
+def write_obligations(result: Result, folder: PathLike) -> None:
+    """One ``.smt2`` file for each choice of sizes, named after the claim."""
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot make this folder ({error.strerror})") from None
+    for sizes, text in result.obligations.items():
+        name = quote("__".join([*result.id.split("/"), *filter(None, [sizes])]), safe="=,")
+        write_file(Path(folder, f"{name}.smt2"), text)

@@ -4,6 +4,8 @@ from .claims import Result as Result
 from .claims import assume as assume
 from .claims import claim as claim
 from .examples import Example as Example
+from .existence import exists as exists
+from .identities import Identity as Identity
 from .runner import check as check
 from .strategies import boxes as boxes
 from .strategies import interval_matrices as interval_matrices

@@ -50,6 +50,7 @@ class Claim:
     variables: Mapping[str, SearchStrategy[Any]]
     examples: Sequence[Mapping[str, Any]] = ()
     cost: int = 1
+    max_size: int | None = None
 
     def __call__(self, *values: Any, **named: Any) -> Any:
         return self.function(*values, **named)
@@ -84,6 +85,8 @@ class Result:
     # For a worked example: its inputs, and what was computed from them.
     inputs: Mapping[str, Any] = field(default_factory=dict)
     values: Mapping[str, Any] = field(default_factory=dict)
+    # On request: the SMT-LIB 2 text of each proof obligation, by the sizes that it covers.
+    obligations: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def as_expected(self) -> bool:
@@ -101,12 +104,14 @@ def claim(
     expected: str | None = None,
     examples: Sequence[Mapping[str, Any]] = (),
     cost: int = 1,
+    max_size: int | None = None,
     **variables: SearchStrategy[Any],
 ) -> Callable[[Callable[..., Any]], Claim]:
     """Turn a function into a claim. Each of its arguments takes a strategy of the same name.
 
     ``expected`` is a verdict; by default the claim is expected to hold. ``examples`` are cases to
     try first. A claim whose cases are slow sets ``cost``, which divides their number.
+    The prover climbs to ``max_size``, by default 3; with 0 the claim is only tested.
 
     >>> from exactmp.verify import check, matrices
     >>> @claim("mine/commutes", "⊗ commutes", A=matrices("n", "n"), B=matrices("n", "n"))
@@ -129,7 +134,8 @@ def claim(
         except TypeError as error:
             raise InputError(f"{id}: {error}; give each argument a strategy") from None
         weight = whole_number("cost", cost, least=1)
-        made = Claim(id, statement, expected, function, variables, tuple(examples), weight)
+        largest = None if max_size is None else whole_number("max_size", max_size)
+        made = Claim(id, statement, expected, function, variables, tuple(examples), weight, largest)
         if (collected := _collected.get()) is not None:
             collected.append(made)
         return made

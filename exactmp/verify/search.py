@@ -3,7 +3,7 @@
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import hypothesis
@@ -11,6 +11,8 @@ from hypothesis import HealthCheck, Phase, Verbosity, configuration, strategies
 from hypothesis.errors import Unsatisfiable
 
 from exactmp.verify.claims import Claim
+
+_SAMPLE_EVERY = 16
 
 
 @dataclass
@@ -20,11 +22,15 @@ class Tally:
     met: int = 0
     missed: int = 0
     counterexample: Mapping[str, Any] | None = None
+    # Some cases with their outcomes, which the prover's reading of the claim must agree with.
+    samples: list[tuple[Mapping[str, Any], bool | None]] = field(default_factory=list)
 
     def record(self, claim: Claim, values: Mapping[str, Any]) -> bool | None:
         outcome = claim.holds(values)
         self.met += outcome is not None
         self.missed += outcome is None
+        if (self.met + self.missed) % _SAMPLE_EVERY == 2:
+            self.samples.append((values, outcome))
         if outcome is False:
             self.counterexample = values
         return outcome

@@ -2,9 +2,11 @@
 
 A size is a number, or a name such as ``"n"``, which stands for one size throughout a case.
 ``kind`` says which scalars occur: ``"finite"``, ``"eps"`` (with ε) or ``"top"`` (with ε and ⊤).
+The strategies up to `boxes` also declare their variable to the prover.
 """
 
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from gmpy2 import mpq
 from hypothesis import strategies as st
@@ -19,6 +21,7 @@ from exactmp.probability.random_matrix import RandomMatrix
 from exactmp.systems.model import Model
 
 Size = int | str
+T = TypeVar("T")
 
 LARGEST_SIZE = 3
 # A table makes each scalar a single draw, which keeps cases quick and shrinks them toward 0.
@@ -31,11 +34,34 @@ _POSITIVE = _WIDTHS.map(lambda width: width or mpq(5))
 _MODEST = st.sampled_from(_SMALL + _RARE)
 
 
+@dataclass(frozen=True)
+class Declaration:
+    """The values that a strategy ranges over, for the prover to take all at once."""
+
+    form: str
+    shape: tuple[Size, ...]
+    kind: str = "finite"
+
+
+def _declared(strategy: st.SearchStrategy[T], declaration: Declaration) -> st.SearchStrategy[T]:
+    # Hypothesis shares equal strategies, so the declaration goes on a wrapper of its own.
+    wrapper = strategy.map(lambda value: value)
+    vars(wrapper)["exactmp_declaration"] = declaration
+    return wrapper
+
+
+def declaration_of(strategy: st.SearchStrategy[Any]) -> Declaration | None:
+    """``None`` for a strategy that can only be sampled, such as a mapped or a filtered one."""
+    return vars(strategy).get("exactmp_declaration")
+
+
 def sizes(size: Size) -> st.SearchStrategy[int]:
     """The number that a size stands for."""
     if isinstance(size, str):
-        return st.shared(st.sampled_from([1, 2, 2, *[LARGEST_SIZE] * 3]), key=("exactmp", size))
-    return st.just(whole_number("a size", size))
+        drawn = st.shared(st.sampled_from([1, 2, 2, *[LARGEST_SIZE] * 3]), key=("exactmp", size))
+    else:
+        drawn = st.just(whole_number("a size", size))
+    return _declared(drawn, Declaration("size", (size,)))
 
 
 def _entries(kind: str) -> st.SearchStrategy[Scalar]:
@@ -59,17 +85,19 @@ def _tuples(element: st.SearchStrategy[Any], *shape: Size) -> st.SearchStrategy[
 
 def scalars(kind: str = "eps") -> st.SearchStrategy[Scalar]:
     """Exact scalars."""
-    return _entries(kind)
+    return _declared(_entries(kind), Declaration("scalar", (), kind))
 
 
 def vectors(length: Size = "n", kind: str = "eps") -> st.SearchStrategy[Vector]:
     """Tuples of scalars."""
-    return _tuples(_entries(kind), length).map(lambda drawn: tuple(drawn[0]))
+    tuples = _tuples(_entries(kind), length).map(lambda drawn: tuple(drawn[0]))
+    return _declared(tuples, Declaration("vector", (length,), kind))
 
 
 def matrices(rows: Size = "n", columns: Size = "n", kind: str = "eps") -> st.SearchStrategy[Matrix]:
     """Matrices. A column vector is ``matrices("n", 1)``."""
-    return _tuples(_entries(kind), rows, columns).map(lambda drawn: Matrix.from_entries(*drawn))
+    tables = _tuples(_entries(kind), rows, columns).map(lambda drawn: Matrix.from_entries(*drawn))
+    return _declared(tables, Declaration("matrix", (rows, columns), kind))
 
 
 def interval_matrices(
@@ -77,13 +105,15 @@ def interval_matrices(
 ) -> st.SearchStrategy[IntervalMatrix]:
     """Interval matrices. Each end of an entry is of the given kind."""
     ends = matrices(rows, columns, kind)
-    return st.builds(lambda a, b: IntervalMatrix(a & b, a + b), ends, ends)
+    pairs = st.builds(lambda a, b: IntervalMatrix(a & b, a + b), ends, ends)
+    return _declared(pairs, Declaration("interval matrix", (rows, columns), kind))
 
 
 def boxes(length: Size = "n") -> st.SearchStrategy[Box]:
     """Boxes with finite corners."""
     sides = st.builds(lambda low, width: (low, low + width), _MODEST, _WIDTHS)
-    return _tuples(sides, length).map(lambda drawn: Box(drawn[0]))
+    products = _tuples(sides, length).map(lambda drawn: Box(drawn[0]))
+    return _declared(products, Declaration("box", (length,)))
 
 
 @st.composite

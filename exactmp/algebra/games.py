@@ -1,0 +1,80 @@
+"""The greatest x ≤ bound with x ≤ f(x), for a min-max function f, by strategy iteration.
+
+Iterating f itself takes a number of steps that grows with the entries, and never ends where the
+answer is ε. Here the minimiser starts by stopping at the bound everywhere, and changes a choice
+only for a strictly lower one. Every cycle that its choices allow is then strictly negative, so
+each strategy has one value, a longest-path problem, and no strategy comes twice.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gmpy2 import mpq
+
+from exactmp.algebra.scalars import EPS, TOP, Scalar
+
+# The node that an arc leads to, and its weight.
+Arc = tuple[int, mpq]
+
+
+@dataclass(frozen=True)
+class Game:
+    """f_j(x) = min over (i, v) in choices[j] of v + max over (k, w) in replies[i] of w + x_k."""
+
+    choices: Sequence[Sequence[Arc]]
+    replies: Sequence[Sequence[Arc]]
+
+    def maxima(self, point: Sequence[Scalar]) -> list[Scalar]:
+        return [max((w + point[k] for k, w in arcs), default=EPS) for arcs in self.replies]
+
+    def __call__(self, point: Sequence[Scalar]) -> list[Scalar]:
+        maxima = self.maxima(point)
+        return [min((v + maxima[i] for i, v in arcs), default=TOP) for arcs in self.choices]
+
+    def longest_paths(
+        self, strategy: Sequence[Arc | None], start: Sequence[Scalar]
+    ) -> list[Scalar]:
+        """The least x ≥ start that no chosen arc can raise. No chosen cycle may be positive."""
+        dependants: list[list[Arc]] = [[] for _ in strategy]
+        for j, arc in enumerate(strategy):
+            if arc is not None:
+                for k, weight in self.replies[arc[0]]:
+                    dependants[k].append((j, arc[1] + weight))
+        values = list(start)
+        queue = deque(j for j, value in enumerate(values) if value is not EPS)
+        waiting = set(queue)
+        while queue:
+            k = queue.popleft()
+            waiting.remove(k)
+            for j, weight in dependants[k]:
+                if values[k] + weight > values[j]:
+                    values[j] = values[k] + weight
+                    if j not in waiting:
+                        waiting.add(j)
+                        queue.append(j)
+        return values
+
+    def solve(self, bound: Sequence[Scalar]) -> tuple[list[Scalar], list[Arc | None]]:
+        """The greatest solution, and the minimiser's strategy, with ``None`` for stopping."""
+        ceiling = list(bound)
+        # A coordinate that stays ⊤ has no strategy; plain steps find those, at least one a step.
+        while TOP in ceiling:
+            lowered = list(map(min, ceiling, self(ceiling)))
+            if lowered.count(TOP) == ceiling.count(TOP):
+                break
+            ceiling = lowered
+        strategy: list[Arc | None] = [None] * len(ceiling)
+        values = ceiling
+        while True:
+            maxima, improved = self.maxima(values), False
+            for j, arcs in enumerate(self.choices):
+                best = min(arcs, key=lambda arc: arc[1] + maxima[arc[0]], default=None)
+                if best is not None and best[1] + maxima[best[0]] < values[j]:
+                    strategy[j], improved = best, True
+            if not improved:
+                return values, strategy
+            stops = [EPS if arc else stop for arc, stop in zip(strategy, ceiling, strict=True)]
+            values = self.longest_paths(strategy, stops)

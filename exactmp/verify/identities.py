@@ -1,0 +1,98 @@
+"""Identities between closed forms, decided with SymPy."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from typing import Any
+
+from exactmp.errors import InputError, quoted
+
+_TRIALS = 30
+
+
+class Identity:
+    """What a claim without variables returns to say that SymPy expressions are equal.
+
+    Each side may be a list, or a SymPy matrix. ``scope`` says what the symbols stand for.
+
+    >>> from sympy import Symbol
+    >>> Identity((Symbol("x") + 1) ** 2 - 1, Symbol("x") * (Symbol("x") + 2)).is_proved()
+    True
+    """
+
+    def __init__(self, left: Any, right: Any = 0, *, scope: str = "") -> None:
+        lefts, rights = _expressions(left), _expressions(right)
+        if len(rights) == 1:
+            rights *= len(lefts)
+        if not lefts or len(lefts) != len(rights):
+            raise InputError(f"the sides have {len(lefts)} and {len(rights)} entries; give as many")
+        self.sides = list(zip(lefts, rights, strict=True))
+        self.scope = scope
+
+    def is_proved(self) -> bool:
+        """Whether every difference simplifies to zero."""
+        import sympy
+
+        differences = (sympy.expand((left - right).doit()) for left, right in self.sides)
+        return all(d == 0 or sympy.simplify(d) == 0 for d in differences)
+
+    def counterexample(self, seed: int = 0) -> dict[str, str] | None:
+        """Exact values of the symbols and functions at which the two sides differ."""
+        source = random.Random(seed)
+        for _ in range(_TRIALS):
+            for left, right in self.sides:
+                for shown, ours, theirs in _instance(left, right, source):
+                    gap = ours - theirs
+                    if (
+                        gap.is_number
+                        and ours.is_finite
+                        and theirs.is_finite
+                        and gap.is_zero is False
+                    ):
+                        return shown | {"left": str(ours), "right": str(theirs)}
+        return None
+
+
+def _expressions(side: Any) -> list[Any]:
+    import sympy
+
+    items = side if isinstance(side, (list, tuple, sympy.MatrixBase)) else [side]
+    try:
+        converted = [sympy.sympify(item, strict=True) for item in items]
+    except sympy.SympifyError:
+        raise InputError(f"{quoted(side)} is not made of SymPy expressions") from None
+    if any(item.has(sympy.Float, sympy.nan, sympy.zoo) for item in converted):
+        raise InputError("an identity holds a float or an undefined value; use sympy.Rational")
+    return converted
+
+
+def _instance(
+    left: Any, right: Any, source: random.Random
+) -> Iterator[tuple[dict[str, str], Any, Any]]:
+    """The sides with polynomials for the functions and rationals for the symbols, if allowed."""
+    import sympy
+    from sympy.core.function import AppliedUndef
+
+    def number() -> Any:
+        return sympy.Rational(source.randint(-4, 4), source.choice([1, 1, 2]))
+
+    pair, shown = sympy.Tuple(left, right), {}
+    calls = {(call.func, len(call.args)) for call in pair.atoms(AppliedUndef)}
+    for function, arity in sorted(calls, key=str):
+        if set(function._kwargs) - {"real"}:
+            return
+        arguments = sympy.symbols(f"s1:{arity + 1}")
+        body = sum((number() * a * b for a in (1, *arguments) for b in (1, *arguments)), number())
+        shown[str(function)] = str(sympy.Lambda(arguments, body))
+        pair = pair.replace(function, sympy.Lambda(arguments, body))
+    pair = pair.doit()
+    values = {}
+    for symbol in sorted(pair.free_symbols, key=str):
+        allowed = (v for v in (number() for _ in range(20)) if sympy.check_assumptions(v, symbol))
+        if (value := next(allowed, None)) is None:
+            return
+        values[symbol] = value
+    shown |= {str(symbol): str(value) for symbol, value in values.items()}
+    ours, theirs = pair.subs(values).doit()
+    yield shown, ours, theirs

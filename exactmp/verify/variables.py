@@ -1,0 +1,109 @@
+"""The unknowns of a claim: symbolic values for their declarations, and back to exact ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from math import prod
+from typing import Any
+
+import z3
+
+from exactmp.algebra.intervals import Box, IntervalMatrix
+from exactmp.algebra.matrix import Matrix
+from exactmp.algebra.operators import symbolic_builder
+from exactmp.algebra.scalars import EPS, TOP, Infinity, Scalar
+from exactmp.verify.claims import assume
+from exactmp.verify.paths import all_of, negated
+from exactmp.verify.strategies import Declaration
+from exactmp.verify.symbolic_matrices import Entry, SymbolicMatrix
+from exactmp.verify.symbolic_scalars import exact_value
+
+
+@contextmanager
+def symbolic_matrices() -> Iterator[None]:
+    """Within this, ``Matrix([[a, b]])`` takes symbolic scalars."""
+    token = symbolic_builder.set(SymbolicMatrix.if_symbolic)
+    try:
+        yield
+    finally:
+        symbolic_builder.reset(token)
+
+
+class Unknown:
+    """One variable at fixed sizes."""
+
+    def __init__(self, name: str, declaration: Declaration, sizes: Mapping[str, int]) -> None:
+        self.form = declaration.form
+        self.shape = tuple(sizes[s] if isinstance(s, str) else s for s in declaration.shape)
+        self.constants: list[Any] = []
+        ends = ["low", "high"] if self.form in ("interval matrix", "box") else [""]
+        self.cells = [
+            self._cell(f"{name}.{end}{index + 1}", declaration.kind)
+            for end in ends * (self.form != "size")
+            for index in range(prod(self.shape))
+        ]
+
+    def _cell(self, label: str, kind: str) -> Entry:
+        label = "v." + label.encode("ascii", "backslashreplace").decode().replace("\\", "_")
+        value = z3.Real(label)
+        eps = kind != "finite" and z3.Bool(f"{label}.eps")
+        top = kind == "top" and z3.Bool(f"{label}.top")
+        self.constants += [part for part in (value, eps, top) if part is not False]
+        return Entry(eps, all_of(negated(eps), top), value)
+
+    def _assemble(
+        self, scalars: Callable[[list[Entry]], Any], matrix: Callable[[list[Entry]], Any]
+    ) -> Any:
+        half = len(self.cells) // 2
+        match self.form:
+            case "size":
+                return self.shape[0]
+            case "scalar":
+                return scalars(self.cells)[0]
+            case "vector":
+                return scalars(self.cells)
+            case "matrix":
+                return matrix(self.cells)
+            case "box":
+                low, high = scalars(self.cells[:half]), scalars(self.cells[half:])
+                assume(all(a <= b for a, b in zip(low, high, strict=True)))
+                return Box(low, high)
+        lower, upper = matrix(self.cells[:half]), matrix(self.cells[half:])
+        assume(lower <= upper)
+        return IntervalMatrix(lower, upper)
+
+    def symbolic(self) -> Any:
+        return self._assemble(
+            lambda cells: tuple(cell.split() for cell in cells),
+            lambda cells: SymbolicMatrix(cells, (self.shape[0], self.shape[1])),
+        )
+
+    def exact(self, model: Any) -> Any:
+        """The value that a model of the solver gives this variable."""
+
+        def holds(flag: Any) -> bool:
+            return flag is not False and bool(z3.is_true(model.eval(flag, model_completion=True)))
+
+        def read(cell: Entry) -> Scalar:
+            if holds(cell.eps) or holds(cell.top):
+                return EPS if holds(cell.eps) else TOP
+            return exact_value(model.eval(cell.value, model_completion=True))
+
+        return self._assemble(
+            lambda cells: tuple(map(read, cells)),
+            lambda cells: Matrix.from_entries(
+                list(map(read, cells)), (self.shape[0], self.shape[1])
+            ),
+        )
+
+
+def disguised(value: Any) -> Any:
+    """An exact value as a symbolic one, to see that a claim treats the two alike."""
+    if isinstance(value, (int, Infinity)):
+        return value
+    if isinstance(value, Matrix):
+        return SymbolicMatrix.of(value)
+    if isinstance(value, (IntervalMatrix, Box)):
+        return type(value)(disguised(value.lower), disguised(value.upper))
+    return tuple(map(disguised, value)) if isinstance(value, tuple) else Entry.of(value).split()

@@ -1,0 +1,165 @@
+"""Appendix B and Proposition 2.1 of Espindola-Winck (2022): the solutions of y ≤ Ax as sets.
+
+An identity of sets is stated for one point. A variable says whether the point lies in a set, by
+being positive or not.
+"""
+
+from itertools import product
+
+from exactmp import IntervalMatrix, Matrix, Vector
+from exactmp.verify import claim, interval_matrices, matrices, vectors
+
+MEMBERSHIPS = vectors("q", "finite")
+
+
+@claim(
+    "thesis/equation-b.1",
+    "The complement of an intersection is the union of the complements.",
+    expected="proved",
+    sets=MEMBERSHIPS,
+)
+def complement_of_intersection(sets: Vector) -> bool:
+    return (not min(sets) > 0) == any(s <= 0 for s in sets)
+
+
+@claim(
+    "thesis/equation-b.2",
+    "The complement of a union is the intersection of the complements.",
+    expected="proved",
+    sets=MEMBERSHIPS,
+)
+def complement_of_union(sets: Vector) -> bool:
+    return (not max(sets) > 0) == all(s <= 0 for s in sets)
+
+
+@claim(
+    "thesis/equation-b.3",
+    "The complement of an intersection is a disjoint union, by the first set that is missed.",
+    expected="proved",
+    sets=MEMBERSHIPS,
+)
+def first_missed(sets: Vector) -> bool:
+    inside = [s > 0 for s in sets]
+    parts = [all(inside[:i]) and not inside[i] for i in range(len(inside))]
+    return sum(parts) == (not all(inside))
+
+
+@claim(
+    "thesis/equation-b.5",
+    "An intersection of unions is the union, over all choices g, of intersections (also B.4).",
+    expected="proved",
+    max_size=2,
+    sets=matrices("q", "n", "finite"),
+)
+def choices(sets: Matrix) -> bool:
+    inside = [[s > 0 for s in row] for row in sets]
+    return all(map(any, inside)) == any(map(all, product(*inside)))
+
+
+def parts_of_row(A: Matrix, x: Matrix, y: Matrix, i: int, own_threshold: bool) -> int:
+    """In how many of the sets of row i the point x lies.
+
+    Set j asks x_j ≥ σ_ij, and of each earlier k that x_k < σ_ik. Appendix B prints σ_ij there.
+    """
+    thresholds = A.take([i]).ldiv(y.take([i]))
+
+    def reaches(k: int, j: int) -> bool:
+        return x.take([k]) >= thresholds.take([j])
+
+    return sum(
+        reaches(j, j) and not any(reaches(k, k if own_threshold else j) for k in range(j))
+        for j in range(A.shape[1])
+    )
+
+
+def memberships(A: Matrix, x: Matrix, y: Matrix, own_threshold: bool = True) -> int:
+    """In how many of the sets SET^g the point x lies."""
+    count = 1
+    for i in range(A.shape[0]):
+        count = count and count * parts_of_row(A, x, y, i, own_threshold)
+    return count
+
+
+@claim(
+    "thesis/equation-b.6",
+    "y ≤ Ax exactly if x lies in some SET^g, with the threshold σ_ij for every earlier x_k.",
+    expected="refuted",
+    A=matrices("n", "p", "finite"),
+    x=matrices("p", 1, "finite"),
+    y=matrices("n", 1, "finite"),
+)
+def solutions_as_printed(A: Matrix, x: Matrix, y: Matrix) -> bool:
+    return (y <= A @ x) == (memberships(A, x, y, own_threshold=False) > 0)
+
+
+@claim(
+    "thesis/equation-b.6-corrected",
+    "That holds with the threshold σ_ik for x_k, for finite y, and without ⊤ in A and x.",
+    expected="proved",
+    A=matrices(2, "p"),
+    x=matrices("p", 1),
+    y=matrices(2, 1, "finite"),
+)
+def solutions(A: Matrix, x: Matrix, y: Matrix) -> bool:
+    return (y <= A @ x) == (memberships(A, x, y) > 0)
+
+
+@claim(
+    "thesis/remark-b.1",
+    "The sets of one row are disjoint, with the threshold σ_ij for every earlier x_k.",
+    expected="refuted",
+    A=matrices(1, "p", "finite"),
+    x=matrices("p", 1, "finite"),
+    y=matrices(1, 1, "finite"),
+)
+def rows_as_printed(A: Matrix, x: Matrix, y: Matrix) -> bool:
+    return parts_of_row(A, x, y, 0, own_threshold=False) <= 1
+
+
+@claim(
+    "thesis/remark-b.1-corrected",
+    "They are disjoint with the threshold σ_ik for x_k.",
+    expected="proved",
+    A=matrices(1, "p", "top"),
+    x=matrices("p", 1, "top"),
+    y=matrices(1, 1, "top"),
+)
+def rows(A: Matrix, x: Matrix, y: Matrix) -> bool:
+    return parts_of_row(A, x, y, 0, own_threshold=True) <= 1
+
+
+@claim(
+    "thesis/lemma-b.1",
+    "The sets SET^g, as Proposition 2.1 defines them, are pairwise disjoint.",
+    expected="proved",
+    A=matrices("n", "p", "top"),
+    x=matrices("p", 1, "top"),
+    y=matrices("n", 1, "top"),
+)
+def disjoint(A: Matrix, x: Matrix, y: Matrix) -> bool:
+    return memberships(A, x, y) <= 1
+
+
+def splits_inverse_image(A: IntervalMatrix, x: Matrix, y: Matrix) -> bool:
+    in_upper_set = (A.lower @ x <= y) == (x <= A.lower.ldiv(y))
+    return in_upper_set and (y <= A.upper @ x) == (memberships(A.upper, x, y) == 1)
+
+
+claim(
+    "thesis/proposition-2.1",
+    "The inverse image of y is L ∩ U, with L a union of the sets SET^g and U bounded by a "
+    "residual; also with ε and ⊤.",
+    expected="refuted",
+    A=interval_matrices("m", "n", "top"),
+    x=matrices("n", 1, "top"),
+    y=matrices("m", 1, "top"),
+)(splits_inverse_image)
+
+claim(
+    "thesis/proposition-2.1-corrected",
+    "That holds for finite y, and without ⊤ in [A] and x.",
+    expected="proved",
+    A=interval_matrices(2, "n"),
+    x=matrices("n", 1),
+    y=matrices(2, 1, "finite"),
+)(splits_inverse_image)

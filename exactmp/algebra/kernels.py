@@ -2,10 +2,14 @@
 
 import numpy as np
 
+from exactmp.algebra.compiling import worth_compiling
+from exactmp.algebra.large_products import large_product
 from exactmp.algebra.scaled import Integers, Scaled, align, eps_code, saturate, top_code
 
 # Sums that are held in memory at once; more would leave the processor's cache.
 _BLOCK = 1 << 16
+_COMPILE_FROM = 2 * 10**8
+_PIVOTS_AT_ONCE = 96
 
 
 def product_of_codes(left: Integers, right: Integers, limit: int) -> Integers:
@@ -13,6 +17,12 @@ def product_of_codes(left: Integers, right: Integers, limit: int) -> Integers:
     (rows, inner), columns = left.shape, right.shape[1]
     if inner and rows * inner * columns <= _BLOCK:
         return saturate(np.maximum.reduce(left[:, :, None] + right, axis=1), limit)
+    if (
+        left.dtype != object
+        and min(rows, inner, columns) >= 8
+        and worth_compiling(rows * inner * columns, _COMPILE_FROM)
+    ):
+        return large_product(left, right, limit)
     result = np.full((rows, columns), eps_code(limit), dtype=left.dtype)
     if inner:
         step = max(1, _BLOCK // (inner * columns))
@@ -34,15 +44,35 @@ def negation(array: Scaled) -> Scaled:
     return array.holding(saturate(-array.values, array.limit))
 
 
-def closure(matrix: Scaled) -> Scaled:
-    """A⁺ = A ⊕ A² ⊕ …, by Floyd and Warshall's elimination, with ⊤ through a positive loop."""
-    size = len(matrix.values)
-    # A finite entry is the weight of a path that repeats no node, and two of them are added.
-    (matrix,) = align((matrix,), growth=2 * size)
-    paths, limit = matrix.values.copy(), matrix.limit
+def closure_of_codes(paths: Integers, limit: int) -> Integers:
+    """A⁺ in place, by Floyd and Warshall's elimination, with ⊤ through a positive loop.
+
+    A finite entry is the weight of a path that repeats no node, and up to three of them are added:
+    the limit must allow for 3n times the largest entry.
+    """
+    size = len(paths)
+    if (
+        size > 2 * _PIVOTS_AT_ONCE
+        and paths.dtype != object
+        and worth_compiling(size**3, _COMPILE_FROM)
+    ):
+        for start in range(0, size, _PIVOTS_AT_ONCE):
+            block = slice(start, start + _PIVOTS_AT_ONCE)
+            within = closure_of_codes(paths[block, block].copy(), limit)
+            np.fill_diagonal(within, np.maximum(within.diagonal(), 0))
+            out_of = product_of_codes(within, paths[block], limit)
+            np.maximum(paths, product_of_codes(paths[:, block], out_of, limit), out=paths)
+        return paths
     for pivot in range(size):
         into, out_of = saturate(paths[:, pivot].copy(), limit), saturate(paths[pivot].copy(), limit)
         if out_of[pivot] > 0:
             out_of[out_of >= -limit] = top_code(limit)
         np.maximum(paths, into[:, None] + out_of, out=paths)
-    return matrix.holding(saturate(paths, limit), matrix.bound * size)
+    return saturate(paths, limit)
+
+
+def closure(matrix: Scaled) -> Scaled:
+    """A⁺ = A ⊕ A² ⊕ …."""
+    size = len(matrix.values)
+    (matrix,) = align((matrix,), growth=3 * size)
+    return matrix.holding(closure_of_codes(matrix.values.copy(), matrix.limit), matrix.bound * size)

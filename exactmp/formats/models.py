@@ -9,11 +9,13 @@ from typing import Any
 
 from exactmp.errors import InputError, LimitError, located, quoted, unknown
 from exactmp.formats.files import PathLike, read_text, write_file
-from exactmp.systems.model import Model
+from exactmp.systems.event_graphs import EventGraph, Place
+from exactmp.systems.model import SETTINGS, Model
 
 FORMAT = 1
 EXAMPLES = Path(__file__).parent.parent / "examples"
 MAX_NESTING = 20
+_PLACE_KEYS = ("from", "to", "tokens", "time")
 
 
 def parse_toml(text: str) -> dict[str, Any]:
@@ -36,7 +38,34 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 def parse_model(text: str) -> Model:
     """The model that the text of a model file describes."""
-    return Model(**parse_toml(text))
+    keys = parse_toml(text)
+    if "place" not in keys:
+        return Model(**keys)
+    for key in keys:
+        if key not in ("place", *SETTINGS):
+            raise unknown("key beside [[place]] tables", key, SETTINGS)
+    tables = keys.pop("place")
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise InputError("place is not a list of tables; head each place with [[place]]")
+    roles = (
+        keys.pop(key, default)
+        for key, default in (("inputs", ()), ("outputs", ()), ("states", None))
+    )
+    graph = EventGraph([_place(number, table) for number, table in enumerate(tables, 1)], *roles)
+    joined = {name for place in graph.places for name in (place.source, place.target)}
+    for name in graph.transitions:
+        if name not in joined:
+            raise InputError(f"no place joins the transition {quoted(name)}; check its spelling")
+    return graph.model(**keys)
+
+
+def _place(number: int, table: dict[str, Any]) -> Place:
+    with located(f"place {number}"):
+        for key in table.keys() - set(_PLACE_KEYS):
+            raise unknown("key", key, _PLACE_KEYS)
+        for key in {"from", "to"} - table.keys():
+            raise InputError(f'{key} is missing; name a transition, as in {key} = "x1"')
+        return Place(*(table.get(key, 0) for key in _PLACE_KEYS))
 
 
 def read_model(path: PathLike) -> Model:

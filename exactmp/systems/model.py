@@ -193,12 +193,16 @@ class Model:
         return f"Model({', '.join(f'{key}={value!r}' for key, value in self.arguments().items())})"
 
 
+def name_list(key: str, given: Any) -> tuple[str, ...]:
+    if not isinstance(given, (list, tuple)) or not all(isinstance(name, str) for name in given):
+        raise InputError(f'{key} is {quoted(given)}; give a list of names, as in ["a", "b"]')
+    return tuple(given)
+
+
 def _names(key: str, given: Any, letter: str, count: int) -> tuple[str, ...]:
     if given is None:
         return tuple(f"{letter}{i}" for i in range(1, count + 1))
-    if not isinstance(given, (list, tuple)) or not all(isinstance(name, str) for name in given):
-        raise InputError(f'{key} is {quoted(given)}; give a list of names, as in ["a", "b"]')
-    check_length(given, count, key)
+    check_length(name_list(key, given), count, key)
     if len(set(given)) != count:
         raise InputError(f"{key} has a name twice; give each a name of its own")
     return tuple(given)

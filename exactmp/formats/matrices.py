@@ -1,0 +1,92 @@
+"""Files of matrices and graphs."""
+
+import re
+
+from exactmp.algebra.intervals import IntervalMatrix
+from exactmp.algebra.matrix import Matrix
+from exactmp.algebra.scalars import finite
+from exactmp.errors import InputError, LimitError, located, quoted
+from exactmp.formats.files import PathLike, read_text
+from exactmp.formats.models import parse_model
+from exactmp.spectral.graphs import MAX_NODES, MAX_TRANSIT, Graph
+from exactmp.systems.model import Model
+
+_GRAPH_LINE = re.compile(r"^[ \t]*[pa][ \t]+\S+[ \t]+[0-9]+[ \t]+\S", re.MULTILINE)
+_KEY_LINE = re.compile(r"""^[ \t]*(\[\[[ \t]*place|["']?\w+["']?[ \t]*=[ \t]*["'])""", re.MULTILINE)
+
+
+def _count(word: str, name: str, least: int, most: int) -> int:
+    if not re.fullmatch(r"[0-9]{1,18}", word) or not least <= int(word) <= most:
+        raise InputError(
+            f"the {name} is {quoted(word)}; give a whole number from {least} to {most:,}"
+        )
+    return int(word)
+
+
+def parse_graph(text: str) -> Graph:
+    """A line ``p name nodes arcs``, then lines ``a from to weight transit`` with nodes from 1."""
+    size = announced = None
+    sources, targets, weights, transits = [], [], [], []
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            match line.split():
+                case ["a", source, target, weight, *transit] if (
+                    size is not None and len(transit) < 2
+                ):
+                    sources.append(_count(source, "source", 1, size) - 1)
+                    targets.append(_count(target, "target", 1, size) - 1)
+                    weights.append(finite(weight, "the weight"))
+                    transits.append(_count(transit[0], "transit", 0, MAX_TRANSIT) if transit else 1)
+                case ["p", _, nodes, arcs] if size is None:
+                    size = _count(nodes, "number of nodes", 0, MAX_NODES)
+                    announced = _count(arcs, "number of arcs", 0, 10**18)
+                case [] | ["c" | "#", *_]:
+                    pass
+                case _:
+                    raise InputError(
+                        "write one line `p name nodes arcs`, then `a from to weight transit`"
+                    )
+        except InputError:
+            with located(f"line {number}"):
+                raise
+    if size is None or len(sources) != announced:
+        raise InputError(f"the `p` line announces {announced} arcs, but there are {len(sources)}")
+    graph = Graph.from_arrays(size, sources, targets, weights, transits)
+    return graph.replacing(labels=range(1, size + 1))
+
+
+def read_graph(path: PathLike) -> Graph:
+    """Read a graph in the ``.d`` format of the cycle-ratio benchmarks."""
+    with located(str(path)):
+        return parse_graph(read_text(path))
+
+
+def _filled(text: str) -> Matrix:
+    matrix = Matrix(text)
+    if not matrix.shape[0]:
+        raise InputError("there is no row of numbers; write one row a line")
+    return matrix
+
+
+def read_matrix(path: PathLike) -> Matrix:
+    """Read a matrix, one row a line."""
+    with located(str(path)):
+        return _filled(read_text(path))
+
+
+def read_system(path: PathLike) -> Model | Graph | Matrix | IntervalMatrix:
+    """Read a model, a graph, a matrix or an interval matrix, whichever the file holds."""
+    with located(str(path)):
+        text = read_text(path)
+        if str(path).lower().endswith(".toml") or _KEY_LINE.search(text):
+            return parse_model(text)
+        if _GRAPH_LINE.search(text) or str(path).lower().endswith(".d"):
+            return parse_graph(text)
+        try:
+            return _filled(text)
+        except LimitError:
+            raise
+        except InputError:
+            if "[" not in text:
+                raise
+        return IntervalMatrix(text)

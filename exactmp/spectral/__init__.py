@@ -1,0 +1,1 @@
+"""Cycle means, eigenspaces, transients, and the cycle times of min-max systems."""

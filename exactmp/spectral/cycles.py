@@ -1,0 +1,205 @@
+"""The greatest cycle mean and cycle ratio, with their certificate."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import isqrt
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from exactmp.algebra.compiling import run_kernel, worth_compiling, zeros
+from exactmp.algebra.scalars import EPS, Scalar, Vector
+from exactmp.algebra.scaled import Integers, Scaled, dtype_for, eps_code, limit_for
+from exactmp.errors import NotLiveError
+from exactmp.spectral import kernels
+from exactmp.spectral.graphs import Graph
+
+_COMPILE_FROM = 30_000
+_WORD = 2**61
+
+
+def _is_large(graph: Graph) -> bool:
+    return worth_compiling(len(graph.sources) + graph.size, _COMPILE_FROM)
+
+
+def _grouped(graph: Graph, keys: Integers) -> tuple[Integers, Integers]:
+    start, order = zeros(graph.size + 1), zeros(len(keys))
+    run_kernel(kernels.group, keys, start, order, fast=_is_large(graph), writes=2)
+    return start, order
+
+
+def acyclic_part(graph: Graph) -> Integers:
+    """The nodes that no cycle leads to, in topological order."""
+    waiting, order = np.bincount(graph.targets, minlength=graph.size), zeros(graph.size)
+    if waiting.all():
+        return order[:0]
+    start, arcs = _grouped(graph, graph.sources)
+    count = run_kernel(
+        kernels.peel, start, graph.targets[arcs], waiting, order, fast=_is_large(graph), writes=1
+    )
+    return order[:count]
+
+
+def longest_paths(
+    graph: Graph, rate: mpq, first: Integers, start_at: Integers | None = None
+) -> Scaled:
+    """The heaviest paths from ``first``, with each arc's weight less ``rate`` times its transit."""
+    scaled_rate = rate * graph.weights.denominator
+    p, q = int(scaled_rate.numerator), int(scaled_rate.denominator)
+    longest = q * max(graph.weights.bound, 1) + abs(p) * int(graph.transits.max(initial=1))
+    bound = 2 * graph.size * longest
+    limit = limit_for(bound)
+    kind = dtype_for(limit)
+    start, arcs = _grouped(graph, graph.sources)
+    lengths = q * graph.weights.values[arcs].astype(kind) - p * graph.transits[arcs].astype(kind)
+    reached = zeros(graph.size)
+    values = zeros(graph.size, lengths) if start_at is None else start_at.astype(kind)
+    fast = _is_large(graph) and kind is not object
+    run_kernel(
+        kernels.relax,
+        start,
+        graph.targets[arcs],
+        lengths,
+        first,
+        reached,
+        values,
+        fast=fast,
+        writes=2,
+    )
+    values[reached == 0] = eps_code(limit)
+    return Scaled(values, q * graph.weights.denominator, bound, limit)
+
+
+class Policy:
+    """The end of Howard's iteration: each node's rate, and the arc into it that attains it."""
+
+    def __init__(self, graph: Graph) -> None:
+        if not graph.transits.all():
+            _require_live(graph)
+        self.graph, self.acyclic = graph, acyclic_part(graph)
+        fed = np.ones(graph.size, dtype=bool)
+        fed[self.acyclic] = False
+        kept = np.flatnonzero(fed[graph.sources])
+        start, arcs = _grouped(graph, graph.targets[kept])
+        arcs = kept[arcs]
+        weights, transits = graph.weights.values[arcs], graph.transits[arcs]
+        # A potential adds up to n terms q·w − p·t, and ratios are compared by cross products.
+        heaviest, slowest = (
+            graph.size * size + 1 for size in (graph.weights.bound, int(transits.max(initial=0)))
+        )
+        room = min(_WORD // slowest, heaviest), min(_WORD // heaviest, slowest)
+        if room[0] * room[1] > _WORD:
+            room = min(room[0], isqrt(_WORD)), min(room[1], isqrt(_WORD))
+        fits = _is_large(graph) and weights.dtype != object and heaviest < _WORD
+        for fast in (True, False)[not fits :]:
+            chosen, order = zeros(graph.size), zeros(graph.size)
+            self.p, self.q, self.potential = (
+                np.zeros(graph.size, np.int64 if fast else object) for _ in range(3)
+            )
+            inputs = start, graph.sources[arcs], weights, transits, room if fast else (-1, -1)
+            if run_kernel(
+                kernels.howard,
+                *inputs,
+                chosen,
+                order,
+                self.p,
+                self.q,
+                self.potential,
+                fast=fast,
+                writes=5,
+            ):
+                break
+        self.order = order[: graph.size - len(self.acyclic)]
+        self.arcs = np.full(graph.size, -1)
+        self.arcs[fed] = arcs[chosen[fed]]
+
+    def rate(self, node: int) -> Scalar:
+        p, q = int(self.p[node]), int(self.q[node])
+        return mpq(p, q * self.graph.weights.denominator) if q else EPS
+
+    def rates(self) -> Vector:
+        pairs = list(zip(self.p.tolist(), self.q.tolist(), strict=True))
+        distinct = {pair: node for node, pair in enumerate(pairs)}
+        values = {pair: self.rate(node) for pair, node in distinct.items()}
+        return tuple(map(values.__getitem__, pairs))
+
+    def fastest(self) -> int:
+        """A node of the greatest rate, in a graph with a cycle."""
+        p, q = self.p[self.order], self.q[self.order]
+        changes = np.append(True, (p[1:] != p[:-1]) | (q[1:] != q[:-1]))
+        return int(max(self.order[changes], key=self.rate))
+
+    def cycle(self, node: int) -> list[int]:
+        """The arcs, in their direction, of the chosen cycle that a node hangs from."""
+        position: dict[int, int] = {}
+        while node not in position:
+            position[node] = len(position)
+            node = int(self.graph.sources[self.arcs[node]])
+        return [int(self.arcs[member]) for member in list(position)[position[node] :]][::-1]
+
+
+def _require_live(graph: Graph) -> None:
+    free = graph.subgraph(graph.transits == 0)
+    policy = Policy(free.replacing(transits=free.transits + 1))
+    if len(policy.order):
+        nodes = free.sources[policy.cycle(policy.fastest())]
+        raise NotLiveError(tuple(str(graph.labels[node]) for node in nodes))
+
+
+@dataclass(frozen=True)
+class CriticalCycle:
+    """The greatest ratio of weight to transit, and a cycle that has it; ε and none if acyclic.
+
+    ``cycle`` lists nodes in the direction of the arcs, and ``arcs`` the positions of those arcs in
+    the `Graph`. No cycle does better, as every arc has weight − value·transit ≤
+    potentials[target] − potentials[source]. In an acyclic graph the potentials rise along every
+    arc instead. For min-plus, read "least" and "≥".
+    """
+
+    value: Scalar
+    cycle: tuple[int, ...]
+    arcs: tuple[int, ...]
+    _potentials: Scaled = field(repr=False, compare=False)
+
+    @cached_property
+    def potentials(self) -> Vector:
+        return tuple(self._potentials.scalars())
+
+
+def critical_cycle(policy: Policy, min_plus: bool) -> CriticalCycle:
+    graph = policy.graph
+    if not len(policy.order):
+        rank = Scaled(np.argsort(policy.acyclic), 1, graph.size, limit_for(graph.size))
+        return CriticalCycle(-EPS if min_plus else EPS, (), (), rank)
+    node = policy.fastest()
+    rate, arcs = policy.rate(node), policy.cycle(node)
+    assert isinstance(rate, mpq)
+    # Howard's potentials are right among the fastest nodes, and the others are raised to fit.
+    fastest = (policy.p == policy.p[node]) & (policy.q == policy.q[node])
+    everyone = np.concatenate((policy.acyclic, policy.order))
+    potentials = longest_paths(graph, rate, everyone, np.where(fastest, policy.potential, 0))
+    if min_plus:
+        rate, potentials = -rate, potentials.holding(-potentials.values)
+    return CriticalCycle(rate, tuple(graph.sources[arcs].tolist()), tuple(arcs), potentials)
+
+
+def cycle_ratio(graph: Any, *, min_plus: bool = False) -> CriticalCycle:
+    """The greatest ratio of a cycle's weight to its transit; the least with ``min_plus``.
+
+    >>> cycle_ratio(Graph(2, [(0, 1, 3, 0), (1, 0, 5, 3)])).value
+    mpq(8,3)
+    """
+    return critical_cycle(Policy(Graph.of(graph, min_plus)), min_plus)
+
+
+def cycle_mean(matrix: Any, *, min_plus: bool = False) -> CriticalCycle:
+    """The greatest mean weight of a cycle, of a matrix or a graph. Transits are not looked at.
+
+    >>> cycle_mean("ε 1 ε; ε ε 0; 0 ε ε")
+    CriticalCycle(value=mpq(1,3), cycle=(0, 2, 1), arcs=(2, 1, 0))
+    """
+    graph = Graph.of(matrix, min_plus)
+    return critical_cycle(Policy(graph.replacing(transits=np.ones_like(graph.transits))), min_plus)

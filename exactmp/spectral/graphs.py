@@ -1,0 +1,212 @@
+"""Weighted graphs: the sparse form of a max-plus matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from exactmp.algebra.literals import check_length, listed
+from exactmp.algebra.matrix import Matrix
+from exactmp.algebra.scalars import Scalar
+from exactmp.algebra.scaled import Integers, Scaled, eps_code
+from exactmp.errors import InputError, LimitError, located, quoted, whole_number
+
+MAX_NODES = 20_000_000
+MAX_TRANSIT = 10**9
+
+
+class Graph:
+    """Nodes 0 to size − 1, and arcs (source, target, weight) or (source, target, weight, transit).
+
+    An arc says x_target(k) ≥ weight + x_source(k − transit). The transit is 1 by default, and the
+    arc is then the entry (target, source) of a matrix. Arcs of weight ε are left out.
+
+    >>> Graph(2, [(0, 1, 3), (1, 0, 5)]).to_matrix()
+    Matrix('-inf 5; 3 -inf')
+    """
+
+    size: int
+    sources: Integers
+    targets: Integers
+    weights: Scaled
+    transits: Integers
+    labels: Sequence[Hashable]
+
+    def __init__(self, size: int, arcs: Any) -> None:
+        rows = [listed(arc, "an arc") for arc in listed(arcs, "a list of arcs")]
+        for row in rows:
+            if len(row) not in (3, 4):
+                raise InputError(f"{quoted(row)} is not an arc; give (source, target, weight)")
+        columns = ([(*row, 1)[index] for row in rows] for index in range(4))
+        vars(self).update(vars(self.from_arrays(size, *columns)))
+
+    @classmethod
+    def from_arrays(
+        cls, size: int, sources: Any, targets: Any, weights: Any, transits: Any = None
+    ) -> Graph:
+        """Build from one sequence for each part of the arcs. Integer arrays are quickest."""
+        count = whole_number("size", size, most=MAX_NODES)
+        if isinstance(weights, np.ndarray) and weights.dtype.kind in "iu":
+            weights = Matrix(weights.reshape(-1, 1))
+        with located("the weights"):
+            stored = (weights if isinstance(weights, Matrix) else Matrix.column(weights)).scaled
+        values = stored.values.ravel()
+        if (values > stored.limit).any():
+            raise InputError("an arc has weight ⊤; give a finite weight, or ε for no arc")
+        kept = np.asarray(values >= -stored.limit, dtype=bool)
+        parts = (
+            _indices(name, given, len(values), most)[kept]
+            for name, given, most in (
+                ("sources", sources, count - 1),
+                ("targets", targets, count - 1),
+                (
+                    "transits",
+                    np.ones(len(values), int) if transits is None else transits,
+                    MAX_TRANSIT,
+                ),
+            )
+        )
+        graph = cls.__new__(cls)
+        graph.sources, graph.targets, graph.transits = parts
+        graph.size, graph.weights, graph.labels = count, stored.holding(values[kept]), range(count)
+        return graph
+
+    @classmethod
+    def of(cls, source: Any, min_plus: bool = False) -> Graph:
+        """Convert a matrix, a SciPy sparse matrix (its stored entries are the arcs), or a NetworkX
+        graph (with ``weight`` and ``transit`` on its edges). ``min_plus`` negates the weights.
+        """
+        if hasattr(source, "tocoo"):
+            stored = source.tocoo()
+            _require_square(stored.shape)
+            source = cls.from_arrays(stored.shape[0], stored.col, stored.row, stored.data)
+        elif hasattr(source, "is_directed"):
+            source = cls._from_networkx(source)
+        if isinstance(source, Graph):
+            return (
+                source.replacing(weights=source.weights.holding(-source.weights.values))
+                if min_plus
+                else source
+            )
+        matrix = (-Matrix(source) if min_plus else Matrix(source)).scaled
+        _require_square(matrix.values.shape)
+        if (matrix.values > matrix.limit).any():
+            wrong, right = ("-inf", "inf") if min_plus else ("⊤", "ε")
+            raise InputError(
+                f"the matrix holds {wrong}; give finite weights, and {right} for no arc"
+            )
+        targets, sources = np.nonzero(matrix.finite_mask())
+        weights = Matrix.from_scaled(matrix.holding(matrix.values[targets, sources, None]))
+        return cls.from_arrays(len(matrix.values), sources, targets, weights)
+
+    @classmethod
+    def _from_networkx(cls, network: Any) -> Graph:
+        index = {node: i for i, node in enumerate(network)}
+        arcs = []
+        for source, target, data in network.to_directed().edges(data=True):
+            if "weight" not in data:
+                raise InputError(f"the edge {quoted((source, target))} has no weight; give it one")
+            arcs.append((index[source], index[target], data["weight"], data.get("transit", 1)))
+        return cls(len(index), arcs).replacing(labels=tuple(index))
+
+    def to_networkx(self) -> Any:
+        """A ``MultiDiGraph`` with ``weight`` and ``transit`` on its edges."""
+        import networkx
+
+        network = networkx.MultiDiGraph()
+        network.add_nodes_from(self.labels)
+        for source, target, weight, transit in self:
+            network.add_edge(
+                self.labels[source], self.labels[target], weight=weight, transit=transit
+            )
+        return network
+
+    def replacing(self, **parts: Any) -> Graph:
+        graph = type(self).__new__(type(self))
+        vars(graph).update(vars(self) | parts)
+        return graph
+
+    def subgraph(self, arcs: Integers) -> Graph:
+        """The same nodes, with the arcs that a mask or a list of indices selects."""
+        return self.replacing(
+            sources=self.sources[arcs],
+            targets=self.targets[arcs],
+            weights=self.weights.holding(self.weights.values[arcs]),
+            transits=self.transits[arcs],
+        )
+
+    def reversed(self) -> Graph:
+        return self.replacing(sources=self.targets, targets=self.sources)
+
+    def components(self) -> Integers:
+        """For each node, the number of its strongly connected component."""
+        from scipy.sparse import coo_array, csgraph
+
+        marks = np.ones(len(self.sources), dtype=bool)
+        arcs = coo_array((marks, (self.sources, self.targets)), shape=(self.size, self.size))
+        labels = csgraph.connected_components(arcs, connection="strong")[1]
+        return np.asarray(labels, dtype=np.int64)
+
+    def order(self) -> int:
+        """The size of `to_matrix`."""
+        return self.size + int(self._copies().sum())
+
+    def _copies(self) -> Integers:
+        copies = np.zeros(self.size, dtype=np.int64)
+        np.maximum.at(copies, self.sources, self.transits - 1)
+        return copies
+
+    def to_matrix(self) -> Matrix:
+        """A with x(k) = A x(k−1). Longer transits add states at the end that copy earlier values,
+        and transits of 0 are solved for by the star.
+        """
+        copies, size = self._copies(), self.order()
+        if size > 20_000:
+            raise LimitError(f"the matrix would have {size:,} rows, and the limit is 20,000")
+        first_copy = self.size + np.cumsum(copies) - copies
+        columns = np.where(
+            self.transits > 1, first_copy[self.sources] + self.transits - 2, self.sources
+        )
+        tables = []
+        for chosen in (self.transits == 0, self.transits > 0):
+            table = np.full((size, size), eps_code(self.weights.limit), self.weights.values.dtype)
+            np.maximum.at(
+                table, (self.targets[chosen], columns[chosen]), self.weights.values[chosen]
+            )
+            tables.append(table)
+        originals = np.arange(self.size, size) - 1
+        originals[first_copy[copies > 0] - self.size] = np.flatnonzero(copies)
+        tables[1][np.arange(self.size, size), originals] = 0
+        now, before = (Matrix.from_scaled(self.weights.holding(table)) for table in tables)
+        return before if self.transits.all() else now.star() @ before
+
+    def __iter__(self) -> Iterator[tuple[int, int, Scalar, int]]:
+        parts = self.sources.tolist(), self.targets.tolist(), self.weights.scalars()
+        return zip(*parts, self.transits.tolist(), strict=True)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Graph):
+            return NotImplemented
+        return self.size == other.size and sorted(self) == sorted(other)
+
+    def __hash__(self) -> int:
+        return hash((self.size, frozenset(self)))
+
+    def __repr__(self) -> str:
+        arcs = [(s, t, str(w), transit) for s, t, w, transit in self]
+        return f"Graph({self.size}, {arcs})"
+
+
+def _require_square(shape: tuple[int, ...]) -> None:
+    if shape[0] != shape[1]:
+        raise InputError(f"the matrix is {shape[0]}×{shape[1]}; give a square one")
+
+
+def _indices(name: str, given: Any, length: int, most: int) -> Integers:
+    check_length(given, length, name)
+    values = np.asarray(given)
+    if length and (values.dtype.kind not in "iu" or values.min() < 0 or values.max() > most):
+        raise InputError(f"the {name} of the arcs must be whole numbers from 0 to {most:,}")
+    return values.astype(np.int64, copy=False)

@@ -1,0 +1,198 @@
+"""Min-max-plus systems x(k) = f(x(k−1)), and their cycle time (minmax2001).
+
+The cycle time is the value of a mean-payoff game, found by policy iteration. The minimiser's
+strategy leaves a max-plus matrix, whose greatest rate λ bounds every value. The solver of
+two-sided systems then either confirms λ at a state, with a strategy for the maximiser, or gives
+the minimiser a strategy that is strictly better there.
+"""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import Any
+
+from gmpy2 import mpq
+
+from exactmp.algebra.equations import arcs_by_row
+from exactmp.algebra.expressions import Formula
+from exactmp.algebra.games import Arc, Game
+from exactmp.algebra.literals import listed, vector
+from exactmp.algebra.matrix import Matrix
+from exactmp.algebra.scalars import EPS, ZERO, Scalar, Vector, finite
+from exactmp.errors import InputError, LimitError, located, quoted
+from exactmp.spectral.cycles import cycle_mean
+from exactmp.spectral.graphs import Graph
+
+MAX_CLAUSES = 10_000
+# A maximum of terms x_k + w, as weights by state.
+Clause = dict[int, mpq]
+
+
+@dataclass(frozen=True)
+class CycleTime:
+    """The limit of x(k)/k, with a certificate.
+
+    State j keeps its clause ``min_strategy[j]``; then f is at most a max-plus map with these rates.
+    Clause c of state j keeps its term in state ``max_strategy[j][c]``; then f is at least a
+    min-plus map with these rates.
+    """
+
+    rates: Vector
+    min_strategy: tuple[int, ...]
+    max_strategy: tuple[tuple[int, ...], ...]
+
+    @property
+    def global_rate(self) -> Scalar | None:
+        """The global cycle time: the common rate, or ``None`` if the rates differ."""
+        return self.rates[0] if len(set(self.rates)) == 1 else None
+
+
+class MinMaxSystem:
+    """One formula for each state, of ``min``, ``max``, ``x1``, ``x2``, … and added constants.
+
+    ``clauses[j]`` is formula j as a minimum of maxima.
+
+    >>> system = MinMaxSystem(["min(max(x1 + 1, x2), x2 + 3)", "x1 - 2"])
+    >>> system.cycle_time.global_rate, system.fixed_point()
+    (mpq(1,2), (mpq(0,1), mpq(-5,2)))
+    """
+
+    def __init__(self, formulas: Any) -> None:
+        texts = formulas.split(";") if isinstance(formulas, str) else listed(formulas, "a list")
+        self.clauses: list[list[Clause]] = []
+        for j, text in enumerate(texts, 1):
+            with located(f"formula {j}"):
+                formula = Formula(text)
+                result = _expand(formula, formula.root, len(texts))
+                if isinstance(result, mpq):
+                    raise InputError("it has no state; write one such as x1 + 2")
+                self.clauses.append(result)
+
+    @classmethod
+    def from_matrices(cls, matrices: Sequence[Any]) -> MinMaxSystem:
+        """f(x) = A₁x ∧ A₂x ∧ …, for square matrices with a finite entry in each row."""
+        given = [Matrix(matrix) for matrix in matrices]
+        size = given[0].shape[0] if given else 0
+        if not given or any(m.shape != (size, size) or not m.is_row_astic() for m in given):
+            raise InputError("give square matrices of one size, with a finite entry in each row")
+        system = cls([])
+        by_matrix = [arcs_by_row(matrix, "a matrix") for matrix in given]
+        system.clauses = [list(map(dict, rows)) for rows in zip(*by_matrix, strict=True)]
+        return system
+
+    def _game(self, rate: mpq, states: Sequence[int]) -> tuple[Game, list[int]]:
+        """f − rate on the clauses that stay among some states, and each reply's clause number."""
+        position = {state: index for index, state in enumerate(states)}
+        choices: list[list[Arc]] = [[] for _ in states]
+        replies: list[list[Arc]] = []
+        numbers = []
+        for state in states:
+            for number, clause in enumerate(self.clauses[state]):
+                if clause.keys() <= position.keys():
+                    choices[position[state]].append((len(replies), -rate))
+                    replies.append([(position[k], weight) for k, weight in clause.items()])
+                    numbers.append(number)
+        return Game(choices, replies), numbers
+
+    def __call__(self, state: Any) -> Vector:
+        size = len(self.clauses)
+        return tuple(self._game(ZERO, range(size))[0](vector(state, size, "the state")))
+
+    @cached_property
+    def cycle_time(self) -> CycleTime:
+        size = len(self.clauses)
+        rates: dict[int, Scalar] = {}
+        layers: dict[int, tuple[mpq, Scalar]] = {}
+        chosen = [0] * size
+        while states := [j for j in range(size) if j not in rates]:
+            arcs = [(k, j, w) for j in states for k, w in self.clauses[j][chosen[j]].items()]
+            rate = finite(cycle_mean(Graph(size, arcs)).value)
+            game, numbers = self._game(rate, states)
+            values, strategy = game.solve([ZERO] * len(states))
+            for state, value, arc in zip(states, values, strategy, strict=True):
+                if value is not EPS:
+                    rates[state], layers[state] = rate, (rate, value)
+                elif arc is not None:
+                    chosen[state] = numbers[arc[0]]
+
+        def reply(clause: Clause) -> int:
+            return max(clause, key=lambda k: (layers[k][0], layers[k][1] + clause[k]))
+
+        replies = tuple(tuple(map(reply, clauses)) for clauses in self.clauses)
+        return CycleTime(tuple(rates[j] for j in range(size)), tuple(chosen), replies)
+
+    def fixed_point(self) -> Vector | None:
+        """A finite x with f(x) = λ + x and x1 = 0. There is one exactly if λ is global."""
+        rate = self.cycle_time.global_rate
+        if rate is None:
+            return None
+        game, _ = self._game(finite(rate), range(len(self.clauses)))
+        strategy = [
+            arcs[c] for arcs, c in zip(game.choices, self.cycle_time.min_strategy, strict=True)
+        ]
+        # Below a point that f − λ does not raise, the greatest that it does not lower is fixed.
+        point = game.solve(game.longest_paths(strategy, [ZERO] * len(strategy)))[0]
+        return tuple(x - point[0] for x in point)
+
+    def formulas(self) -> list[str]:
+        def spelled(clause: Clause) -> str:
+            return f"max({', '.join(f'x{k + 1} + {w}' for k, w in sorted(clause.items()))})"
+
+        return [f"min({', '.join(map(spelled, clauses))})" for clauses in self.clauses]
+
+    def __eq__(self, other: object) -> bool:
+        return self.clauses == other.clauses if isinstance(other, MinMaxSystem) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.formulas()))
+
+    def __repr__(self) -> str:
+        return f"MinMaxSystem({self.formulas()})"
+
+
+def _maximum(first: list[Clause], second: list[Clause]) -> list[Clause]:
+    if len(first) * len(second) > MAX_CLAUSES:
+        raise LimitError(f"as a minimum of maxima it has more than {MAX_CLAUSES:,} clauses")
+    return [a | {k: max(w, a.get(k, w)) for k, w in b.items()} for a in first for b in second]
+
+
+def _expand(formula: Formula, node: ast.expr, size: int) -> list[Clause] | mpq:
+    """A part of a formula as a minimum of maxima, or as a constant."""
+    names = [f"x{k + 1}" for k in range(size)]
+    match node:
+        case ast.Constant():
+            return formula.number(node)
+        case ast.Name(name) if name in names:
+            return [{names.index(name): ZERO}]
+        case ast.UnaryOp(ast.USub(), operand):
+            if isinstance(value := _expand(formula, operand, size), mpq):
+                return -value
+        case ast.Call(ast.Name("min" | "max" as name), arguments, []) if arguments:
+            expanded = (_expand(formula, argument, size) for argument in arguments)
+            parts = [part for part in expanded if isinstance(part, list)]
+            if len(parts) == len(arguments):
+                return (
+                    reduce(_maximum, parts)
+                    if name == "max"
+                    else [c for part in parts for c in part]
+                )
+        case ast.BinOp(left, ast.Add() | ast.Sub() | ast.Div() as operation, right):
+            a, b = _expand(formula, left, size), _expand(formula, right, size)
+            if isinstance(operation, ast.Add) and isinstance(a, mpq):
+                a, b = b, a
+            if isinstance(b, mpq) and not isinstance(operation, ast.Div):
+                shift = b if isinstance(operation, ast.Add) else -b
+                return (
+                    a + shift
+                    if isinstance(a, mpq)
+                    else [{k: w + shift for k, w in c.items()} for c in a]
+                )
+            if isinstance(a, mpq) and isinstance(b, mpq) and b:
+                return a / b
+    raise InputError(
+        f"{quoted(formula.part(node))} does not fit; use min and max of terms that are one of "
+        f"x1 to x{size} plus a constant"
+    )

@@ -1,0 +1,83 @@
+"""When powers and orbits become periodic (thesis, Theorem 1.3).
+
+Once A^(k+c) = cλ ⊗ A^k holds it goes on holding, so the least such k is found by doubling and
+halving, with a number of products that is logarithmic in the transient.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from gmpy2 import mpq
+
+from exactmp.algebra.matrix import Matrix
+from exactmp.algebra.scalars import EPS, Scalar, Vector
+
+
+def settling_time(
+    step: Matrix, start: Matrix, settled: Callable[[Matrix], bool]
+) -> tuple[int, Matrix]:
+    """The least k for which step^k ⊗ start is settled, and that product. One must exist."""
+    if settled(start):
+        return 0, start
+    squares = [step]
+    while not settled(squares[-1] @ start):
+        squares.append(squares[-1] @ squares[-1])
+    unsettled, count = start, 0
+    for exponent in reversed(range(len(squares) - 1)):
+        if not settled(later := squares[exponent] @ unsettled):
+            unsettled, count = later, count + 2**exponent
+    return count + 1, step @ unsettled
+
+
+def transient(matrix: Matrix, start: Matrix, rate: Scalar, period: int) -> tuple[int, Matrix]:
+    """When matrix^k ⊗ start begins to repeat, with the rate taken out; and its value then."""
+    if not isinstance(rate, mpq):
+        nothing = Matrix.full(*start.shape)
+        return settling_time(matrix, start, lambda x: x == nothing)
+    step = -rate * matrix
+    lap = step**period
+    return settling_time(step, start, lambda x: lap @ x == x)
+
+
+@dataclass(frozen=True)
+class Orbit:
+    """How x(k) = A^k ⊗ x(0) ends up.
+
+    If it becomes periodic with one ``rate``, then x(k + period) = period·rate + x(k) for all
+    k ≥ transient, and both are least. Otherwise those two are ``None``, and what remains is
+    ``cycle_time``: the rate of each state, along the events at which it is not ε.
+    """
+
+    rate: Scalar
+    period: int | None
+    transient: int | None
+    cycle_time: Vector
+
+
+def orbit_of(
+    matrix: Matrix, start: Matrix, rates: Vector, period: int, critical: tuple[int, ...]
+) -> Orbit:
+    """The orbit under a matrix with this cycle time, cyclicity and critical nodes, all of which
+    the start feeds.
+    """
+    rate = max(rates, default=EPS)
+    if isinstance(rate, mpq):
+        # Only paths through a critical node survive in the limit. The orbit gets there in finitely
+        # many events unless a state stays finite on slower paths alone.
+        lap = (-rate * matrix) ** period
+        star = lap.star()
+        limit = star.take(None, critical) @ (star.take(critical) @ start)
+        late = lap ** (matrix.shape[0] ** 2) @ start
+        if [x is EPS for x in limit.entries()] != [x is EPS for x in late.entries()]:
+            return Orbit(rate, None, None, rates)
+    count, settled = transient(matrix, start, rate, period)
+    if isinstance(rate, mpq):
+        # A prime factor of the cyclicity divides the length of some cycle.
+        for factor in range(2, matrix.shape[0] + 1):
+            while (
+                period % factor == 0 and (-rate * matrix) ** (period // factor) @ settled == settled
+            ):
+                period //= factor
+    return Orbit(rate, period, count, rates)

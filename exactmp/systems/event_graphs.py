@@ -1,0 +1,298 @@
+"""Timed event graphs (thesis section 1.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import count, islice
+from typing import Any
+
+from exactmp.algebra.literals import check_length, listed, vector
+from exactmp.algebra.scalars import EPS, TOP, Scalar, ScalarLike, Vector, finite, scalar
+from exactmp.errors import (
+    InputError,
+    LimitError,
+    NotLiveError,
+    located,
+    quoted,
+    unknown,
+    whole_number,
+)
+from exactmp.probability.laws import Law
+from exactmp.probability.literals import law
+from exactmp.probability.maxima import maximum
+from exactmp.probability.random_matrix import RandomMatrix
+from exactmp.systems.first_order import firing_order
+from exactmp.systems.model import MAX_LAG, Model, name_list
+
+MAX_FIRINGS = 1_000_000
+
+
+@dataclass(frozen=True, init=False)
+class Place:
+    """A place from one transition to another, with its initial tokens and its holding time."""
+
+    source: str
+    target: str
+    tokens: int
+    time: Law
+
+    def __init__(self, source: str, target: str, tokens: int = 0, time: Any = 0) -> None:
+        for name in (source, target):
+            if not isinstance(name, str):
+                raise InputError(f"the transition {quoted(name)} is not a text; put it in quotes")
+        with located("time"):
+            holding = law(time)
+        marking = whole_number("tokens", tokens, most=MAX_LAG)
+        vars(self).update(source=source, target=target, tokens=marking, time=holding)
+
+
+class EventGraph:
+    """Places, as `Place` or as (source, target, tokens, time).
+
+    The states are the transitions that are neither inputs nor outputs, in the order of ``states``
+    or else of first appearance. A marking has a number of tokens for each place.
+
+    >>> shuttle = EventGraph([("go", "back", 0, 3), ("back", "go", 1, 2)])
+    >>> shuttle.enabled(), shuttle.fire("go"), shuttle.counters(10)
+    (('go',), (1, 0), {'go': 3, 'back': 2})
+    """
+
+    def __init__(
+        self, places: Any, inputs: Any = (), outputs: Any = (), states: Any = None
+    ) -> None:
+        converted = []
+        for number, place in enumerate(listed(places, "a list of places"), 1):
+            with located(f"place {number}"):
+                parts = () if isinstance(place, Place) else listed(place, "a place")
+                if parts != () and not 2 <= len(parts) <= 4:
+                    raise InputError("give (source, target, tokens, time)")
+                converted.append(Place(*parts) if parts else place)
+        self.places: tuple[Place, ...] = tuple(converted)
+        named = dict.fromkeys(name for p in self.places for name in (p.source, p.target))
+        self.inputs, self.outputs = name_list("inputs", inputs), name_list("outputs", outputs)
+        inner = [name for name in named if name not in self.inputs + self.outputs]
+        self.states = tuple(inner) if states is None else name_list("states", states)
+        self._check(inner)
+
+    def _check(self, inner: list[str]) -> None:
+        for name in self.transitions:
+            if self.transitions.count(name) > 1:
+                raise InputError(f"{quoted(name)} is listed twice among states, inputs and outputs")
+        for name in inner:
+            if name not in self.states:
+                raise InputError(
+                    f"{quoted(name)} is not among the states; list it, or mend its name"
+                )
+        for number, place in enumerate(self.places, 1):
+            if place.target in self.inputs:
+                raise InputError(
+                    f"place {number} leads to the input {quoted(place.target)}; make that a state"
+                )
+            if place.source in self.outputs:
+                raise InputError(
+                    f"place {number} starts at the output {quoted(place.source)}; make that a "
+                    "state, with a place to a new output"
+                )
+
+    @property
+    def transitions(self) -> tuple[str, ...]:
+        return self.inputs + self.states + self.outputs
+
+    @property
+    def marking(self) -> tuple[int, ...]:
+        """The initial marking."""
+        return tuple(place.tokens for place in self.places)
+
+    def _firing_order(self) -> list[str]:
+        index = {name: i for i, name in enumerate(self.transitions)}
+        free: list[dict[int, Law]] = [{} for _ in index]
+        for place in self.places:
+            if not place.tokens:
+                free[index[place.target]][index[place.source]] = place.time
+        order = firing_order(RandomMatrix.from_arcs(free, len(index)), self.transitions)
+        return [self.transitions[i] for i in order]
+
+    def token_free_cycle(self) -> tuple[str, ...] | None:
+        """The transitions of a cycle without a token, in their order; ``None`` if it is live."""
+        try:
+            self._firing_order()
+        except NotLiveError as error:
+            return error.cycle
+        return None
+
+    def is_live(self) -> bool:
+        return self.token_free_cycle() is None
+
+    def _marking(self, marking: Sequence[int] | None) -> Sequence[int]:
+        if marking is None:
+            return self.marking
+        check_length(marking, len(self.places), "the marking")
+        return [whole_number("a marking's entry", tokens) for tokens in marking]
+
+    def enabled(self, marking: Sequence[int] | None = None) -> tuple[str, ...]:
+        """The transitions that have a token in each place before them (Definition 1.3)."""
+        pairs = zip(self.places, self._marking(marking), strict=True)
+        waiting = {place.target for place, tokens in pairs if not tokens}
+        return tuple(name for name in self.transitions if name not in waiting)
+
+    def fire(self, transition: str, marking: Sequence[int] | None = None) -> tuple[int, ...]:
+        """The marking after one firing (Definition 1.4)."""
+        if transition not in self.transitions:
+            raise unknown("transition", transition, self.transitions)
+        if transition not in self.enabled(marking):
+            raise InputError(f"{quoted(transition)} is not enabled: a place before it has no token")
+        return tuple(
+            tokens + (place.source == transition) - (place.target == transition)
+            for place, tokens in zip(self.places, self._marking(marking), strict=True)
+        )
+
+    def _firings(
+        self, inputs: Mapping[str, Any] | None, start: Scalar, marked_at: Scalar
+    ) -> Iterator[dict[str, Scalar]]:
+        if not all(place.time.is_constant for place in self.places):
+            raise InputError("a holding time is random; use simulate(graph.model(), steps)")
+        given = dict(inputs or {})
+        if given.keys() != set(self.inputs):
+            raise InputError(f"give the dates of exactly these inputs: {list(self.inputs)}")
+        schedule = {name: vector(dates, name=name) for name, dates in given.items()}
+        order = self._firing_order()
+        feeding = {name: [p for p in self.places if p.target == name] for name in order}
+        past: list[dict[str, Scalar]] = []
+        for k in count():
+            now: dict[str, Scalar] = {}
+            past.append(now)
+            for name in order:
+                if name in schedule:
+                    now[name] = schedule[name][k] if k < len(schedule[name]) else TOP
+                    continue
+                ready = (
+                    (past[k - p.tokens][p.source] if k >= p.tokens else marked_at) + p.time.low
+                    for p in feeding[name]
+                )
+                now[name] = max([start, *ready])
+            yield now
+
+    def daters(
+        self,
+        firings: int,
+        inputs: Mapping[str, Any] | None = None,
+        *,
+        start: ScalarLike = 0,
+        marked_at: ScalarLike = EPS,
+    ) -> dict[str, Vector]:
+        """The dates of each transition's first firings, each as early as it can be.
+
+        ``inputs`` has the dates of each input; a firing that never comes has the date ⊤. Nothing
+        fires before ``start``. The initial tokens came at ``marked_at``, by default long ago.
+        """
+        total = whole_number("firings", firings, most=MAX_FIRINGS)
+        dates = list(islice(self._firings(inputs, scalar(start), scalar(marked_at)), total))
+        return {name: tuple(row[name] for row in dates) for name in self.transitions}
+
+    def counters(
+        self,
+        time: ScalarLike,
+        inputs: Mapping[str, Any] | None = None,
+        *,
+        start: ScalarLike = 0,
+        marked_at: ScalarLike = EPS,
+    ) -> dict[str, int]:
+        """How often each transition has fired up to and including ``time``. See `daters`."""
+        until, fired = finite(time, "the time"), dict.fromkeys(self.transitions, 0)
+        for dates in islice(self._firings(inputs, scalar(start), scalar(marked_at)), MAX_FIRINGS):
+            done = [name for name, date in dates.items() if date <= until]
+            if not done:
+                return fired
+            for name in done:
+                fired[name] += 1
+        raise LimitError(f"a transition fires more than the limit of {MAX_FIRINGS:,} times by then")
+
+    def model(self, **settings: Any) -> Model:
+        """The state-space model (equation 1.5). ``settings`` are its other keys, such as ``x0``."""
+        if cycle := self.token_free_cycle():
+            raise NotLiveError(cycle)
+        if not self.states:
+            raise InputError("there is no state; add a transition between inputs and outputs")
+        axes = _axes(self)
+        tables: dict[tuple[str, int], list[dict[int, Law]]] = {}
+        for place in self.places:
+            letter = "ABCD"[2 * (place.target in self.outputs) + (place.source in self.inputs)]
+            rows, columns = axes[letter]
+            table = tables.setdefault((letter, place.tokens), [{} for _ in rows])
+            row, column = table[rows.index(place.target)], columns.index(place.source)
+            row[column] = maximum([row[column], place.time]) if column in row else place.time
+        # An empty matrix still tells the model its numbers of states, inputs and outputs.
+        for letter, lag in (("A", 1), ("B", 0), ("C", 0)):
+            if all(axes[letter]) and not any(key[0] == letter for key in tables):
+                tables[letter, lag] = [{} for _ in axes[letter][0]]
+        matrices: dict[str, Any] = {
+            f"{letter}{lag}": RandomMatrix.from_arcs(table, len(axes[letter][1]))
+            for (letter, lag), table in tables.items()
+        }
+        return Model(
+            states=self.states, inputs=self.inputs, outputs=self.outputs, **matrices, **settings
+        )
+
+    @classmethod
+    def from_model(cls, model: Model) -> EventGraph:
+        """The graph with a place for each entry other than ε."""
+        places = [
+            Place(columns[j], rows[i], lag, time)
+            for letter, (rows, columns) in _axes(model).items()
+            for lag, matrix in model.lags[letter].items()
+            for i, row in enumerate(matrix.arcs)
+            for j, time in row.items()
+        ]
+        return cls(places, model.inputs, model.outputs, model.states)
+
+    def to_networkx(self) -> Any:
+        """A ``MultiDiGraph``: nodes have a ``role``, and edges ``tokens`` and ``time``."""
+        import networkx
+
+        network = networkx.MultiDiGraph()
+        for role, names in (
+            ("input", self.inputs),
+            ("state", self.states),
+            ("output", self.outputs),
+        ):
+            network.add_nodes_from(names, role=role)
+        for place in self.places:
+            network.add_edge(place.source, place.target, tokens=place.tokens, time=place.time)
+        return network
+
+    @classmethod
+    def from_networkx(cls, network: Any) -> EventGraph:
+        """The inverse of `to_networkx`. By default a node is a state, and tokens and time are 0."""
+        if not network.is_directed():
+            raise InputError("the graph is undirected; give a DiGraph or a MultiDiGraph")
+        roles: dict[str, list[str]] = {"input": [], "output": [], "state": []}
+        for node, role in network.nodes(data="role", default="state"):
+            if role not in roles:
+                raise unknown("role", role, roles)
+            roles[role].append(str(node))
+        edges = network.edges(data=True)
+        places = [
+            (str(a), str(b), data.get("tokens", 0), data.get("time", 0)) for a, b, data in edges
+        ]
+        return cls(places, *roles.values())
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.inputs, self.outputs, self.states, tuple(sorted(map(repr, self.places)))
+
+    def __eq__(self, other: object) -> bool:
+        return self._key() == other._key() if isinstance(other, EventGraph) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __repr__(self) -> str:
+        places = [(p.source, p.target, p.tokens, str(p.time)) for p in self.places]
+        return (
+            f"EventGraph({places}, {list(self.inputs)}, {list(self.outputs)}, {list(self.states)})"
+        )
+
+
+def _axes(system: EventGraph | Model) -> dict[str, tuple[tuple[str, ...], tuple[str, ...]]]:
+    x, u, z = system.states, system.inputs, system.outputs
+    return {"A": (x, x), "B": (x, u), "C": (z, x), "D": (z, u)}

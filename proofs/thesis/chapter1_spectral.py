@@ -1,0 +1,158 @@
+"""Section 1.3.4 and Example 2.1 of Espindola-Winck (2022): spectral theory."""
+
+from exactmp import EPS, Matrix, Scalar, Spectrum, example, finite, model_spectrum, vector
+from exactmp.verify import Example, assume, claim, matrices, scalars
+
+RAILWAY = Matrix("2 5; 3 3")
+
+
+def irreducible(A: Matrix) -> bool:
+    n = A.shape[0]
+    return A.is_row_astic() and EPS not in ((Matrix.identity(n) + A) ** n).entries()
+
+
+def by_traces(A: Matrix) -> Scalar:
+    n = A.shape[0]
+    loops = (((A**j)[i, i], j) for j in range(1, n + 1) for i in range(n))
+    return max((finite(weight) / j for weight, j in loops if weight is not EPS), default=EPS)
+
+
+@claim(
+    "thesis/theorem-1.2",
+    "An irreducible matrix has one eigenvalue: the greatest of trace(A^j)/j for j up to n.",
+    expected="checked",
+    max_size=0,
+    A=matrices(4, 4),
+)
+def one_eigenvalue(A: Matrix) -> bool:
+    assume(irreducible(A))
+    found = Spectrum(A)
+    vectors = list(map(Matrix.column, found.eigenvectors))
+    return (
+        found.eigenvalues == (by_traces(A),)
+        and bool(vectors)
+        and all(A @ v == found.eigenvalue * v and EPS not in v.entries() for v in vectors)
+    )
+
+
+@claim(
+    "thesis/theorem-1.2-uniqueness",
+    "If Av = λv for a finite v, then no cycle has a mean above λ, and one of length up to n has λ.",
+    expected="proved",
+    A=matrices("n", "n"),
+    v=matrices("n", 1, "finite"),
+    rate=scalars("finite"),
+)
+def eigenvalue_is_the_greatest_mean(A: Matrix, v: Matrix, rate: Scalar) -> bool:
+    # Adding the right amount to each row makes v an eigenvector, and gives every such matrix.
+    n = A.shape[0]
+    assume(A.is_row_astic())
+    rows = [v.take([i]).rdiv(A.take([i]) @ v) @ A.take([i]) for i in range(n)]
+    level = rows[0]
+    for row in rows[1:]:
+        level = level.stack(row)
+    A = rate * level
+    traces = Matrix("ε")
+    for j in range(1, n + 1):
+        for i in range(n):
+            traces = traces + (-j * finite(rate)) * (A**j).take([i], [i])
+    return A @ v == rate * v and traces == Matrix("0")
+
+
+@claim(
+    "thesis/theorem-1.2-footnote",
+    "A matrix is irreducible exactly if it has no ε.",
+    expected="refuted",
+    A=matrices("n", "n"),
+)
+def irreducible_as_printed(A: Matrix) -> bool:
+    assume(A.shape[0] > 1)
+    return Spectrum(A).is_irreducible == (EPS not in A.entries())
+
+
+@claim(
+    "thesis/theorem-1.2-footnote-corrected",
+    "A matrix is irreducible exactly if its graph is strongly connected: A* has no ε.",
+    expected="checked",
+    max_size=0,
+    A=matrices("n", "n"),
+)
+def irreducible_by_paths(A: Matrix) -> bool:
+    return Spectrum(A).is_irreducible == (EPS not in A.star().entries())
+
+
+@claim(
+    "thesis/remark-1.10",
+    "A reducible matrix may have several eigenvalues, and an irreducible one several independent "
+    "eigenvectors.",
+    expected="checked",
+)
+def several() -> bool:
+    return (
+        Spectrum("1 ε; ε 2").eigenvalues == vector("2 1")
+        and len(Spectrum("0 -1; -1 0").eigenvectors) == 2
+    )
+
+
+@claim(
+    "thesis/theorem-1.3",
+    "The powers of an irreducible matrix become periodic: A^(k+c) = cλ ⊗ A^k from some k on.",
+    expected="checked",
+    max_size=0,
+    A=matrices("n", "n"),
+)
+def cyclicity(A: Matrix) -> bool:
+    assume(irreducible(A))
+    found = Spectrum(A)
+    k, c = found.transient, found.cyclicity
+
+    def repeats(start: int, period: int) -> bool:
+        return A ** (start + period) == (period * finite(found.eigenvalue)) * A**start
+
+    return (
+        k is not None
+        and repeats(k, c)
+        and not (k and repeats(k - 1, c))
+        and not any(repeats(k, shorter) for shorter in range(1, c))
+    )
+
+
+@claim(
+    "thesis/example-1.19",
+    "Some start makes the railway 1-periodic; (e, e) does not.",
+    expected="reproduced",
+)
+def one_periodic_start() -> Example:
+    found = Spectrum(RAILWAY)
+    worked = Example(A=RAILWAY).compare("period from (e, e)", found.orbit([0, 0]).period, 2)
+    return worked.compare(
+        "period from an eigenvector", found.orbit(found.eigenvectors[0]).period, 1
+    )
+
+
+def timetable(A: Matrix, start: str) -> Matrix:
+    return Matrix([A**k @ vector(start) for k in range(6)])
+
+
+@claim(
+    "thesis/example-1.20",
+    "The railway's timetables from (2, e) and from (1, e).",
+    expected="reproduced",
+)
+def timetables() -> Example:
+    found, worked = Spectrum(RAILWAY), Example(A=RAILWAY)
+    worked.compare("from (2, e)", timetable(RAILWAY, "2 e"), "2 e; 5 5; 10 8; 13 13; 18 16; 21 21")
+    worked.compare("from (1, e)", timetable(RAILWAY, "1 e"), "1 e; 5 4; 9 8; 13 12; 17 16; 21 20")
+    worked.compare("periods", [found.orbit(x).period for x in ("2 e", "1 e")], [2, 1])
+    return worked.compare("eigenvalue", found.eigenvalue, 4)
+
+
+@claim(
+    "thesis/example-2.1", "The bounds of the uncertain railway's timetable.", expected="reproduced"
+)
+def uncertain_railway() -> Example:
+    model = example("thesis-example-2.1")
+    A, worked = model.A.bounds, Example(model=model)
+    worked.compare("lower", timetable(A.lower, "1 e"), "1 e; 5 4; 9 8; 13 12; 17 16; 21 20")
+    worked.compare("upper", timetable(A.upper, "1 e"), "1 e; 6 5; 11 10; 16 15; 21 20; 26 25")
+    return worked.compare("eigenvalue", model_spectrum(model).eigenvalue, "[4,5]")

@@ -28,6 +28,7 @@ from .estimation.methods import make_filter as make_filter
 from .estimation.methods import run_filter as run_filter
 from .formats.claims import catalogue as catalogue
 from .formats.claims import read_claims as read_claims
+from .formats.cones import read_cone as read_cone
 from .formats.events import read_events as read_events
 from .formats.events import write_events as write_events
 from .formats.matrices import read_graph as read_graph
@@ -36,6 +37,7 @@ from .formats.models import example as example
 from .formats.models import example_names as example_names
 from .formats.models import read_model as read_model
 from .formats.models import write_model as write_model
+from .limits import limit as limit
 from .probability.expectation import Expectation as Expectation
 from .probability.expectation import IsotoneMap as IsotoneMap
 from .probability.laws import Constant as Constant
@@ -50,6 +52,13 @@ from .probability.maxima import maximum as maximum
 from .probability.piecewise import PiecewisePolynomial as PiecewisePolynomial
 from .probability.random_matrix import RandomMatrix as RandomMatrix
 from .probability.roots import Root as Root
+from .sets.cones import Cone as Cone
+from .sets.cones import Membership as Membership
+from .sets.cones import extreme_rows as extreme_rows
+from .sets.half_spaces import HalfSpace as HalfSpace
+from .sets.polyhedra import Polyhedron as Polyhedron
+from .sets.unions import ZoneUnion as ZoneUnion
+from .sets.zones import Zone as Zone
 from .spectral.cycles import CriticalCycle as CriticalCycle
 from .spectral.cycles import cycle_mean as cycle_mean
 from .spectral.cycles import cycle_ratio as cycle_ratio

@@ -10,6 +10,7 @@ import numpy as np
 from exactmp.algebra import kernels
 from exactmp.algebra.literals import aligned, join_rows, parse_table, vector
 from exactmp.algebra.operators import MatrixOperators, check_shapes, symbolic_builder
+from exactmp.algebra.pasted import unwrap
 from exactmp.algebra.scalars import EPS, ZERO, Scalar, ScalarLike, Vector, scalar
 from exactmp.algebra.scaled import WORD_LIMIT, Scaled, align, eps_code
 from exactmp.errors import InputError, whole_number
@@ -41,7 +42,7 @@ class Matrix(MatrixOperators):
         if _holds_small_integers(rows):
             values = np.array(rows, dtype=np.int64)
             return cls.from_scaled(Scaled(values, 1, int(abs(values).max(initial=0)), WORD_LIMIT))
-        table = parse_table(rows, scalar)
+        table = parse_table(unwrap(rows) if isinstance(rows, str) else rows, scalar)
         columns = len(table[0]) if table else getattr(rows, "shape", (0,))[-1]
         return cls._of([x for row in table for x in row], (len(table), columns))
 
@@ -115,9 +116,9 @@ class Matrix(MatrixOperators):
         """The submatrix on these rows and columns; all of them by default."""
         values = self.scaled.values
         if rows is not None:
-            values = values[list(rows), :]
+            values = values[_positions(rows), :]
         if columns is not None:
-            values = values[:, list(columns)]
+            values = values[:, _positions(columns)]
         return self.from_scaled(self.scaled.holding(values))
 
     @overload
@@ -219,6 +220,10 @@ class Matrix(MatrixOperators):
 
     def __str__(self) -> str:
         return aligned(self.tolist())
+
+
+def _positions(indices: Iterable[int]) -> Any:
+    return indices if isinstance(indices, np.ndarray) else list(indices)
 
 
 def _holds_small_integers(rows: Any) -> bool:

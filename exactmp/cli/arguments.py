@@ -12,6 +12,7 @@ from exactmp.errors import unknown
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, with every scalar exact.")]
 Seed = Annotated[int, typer.Option(help="The seed of the random draws.")]
+Limit = Annotated[int | None, typer.Option(help="The most generators, zones or pieces to hold.")]
 ModelName = Annotated[
     str, typer.Argument(metavar="MODEL", help="A model file, or the name of a bundled example.")
 ]

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from exactmp.cli import claims, estimates, models, spectra
+from exactmp.cli import claims, cones, estimates, models, spectra
 from exactmp.cli.output import note
 from exactmp.errors import ExactmpError, InputError
 
@@ -23,6 +23,8 @@ app.command("expect")(models.expect)
 app.command("simulate")(models.simulate)
 app.command("filter")(estimates.filter_)
 app.command("spectrum")(spectra.spectrum)
+app.command("rays")(cones.rays)
+app.command("hull")(cones.hull)
 
 
 def _print_version(wanted: bool) -> None:

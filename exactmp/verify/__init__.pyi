@@ -12,7 +12,9 @@ from .strategies import interval_matrices as interval_matrices
 from .strategies import laws as laws
 from .strategies import matrices as matrices
 from .strategies import models as models
+from .strategies import polyhedra as polyhedra
 from .strategies import random_matrices as random_matrices
 from .strategies import scalars as scalars
 from .strategies import sizes as sizes
 from .strategies import vectors as vectors
+from .strategies import zones as zones

@@ -6,6 +6,7 @@ The strategies up to `boxes` also declare their variable to the prover.
 """
 
 from dataclasses import dataclass
+from itertools import permutations
 from typing import Any, TypeVar
 
 from gmpy2 import mpq
@@ -18,6 +19,9 @@ from exactmp.errors import unknown, whole_number
 from exactmp.probability.laws import Constant, Discrete, Histogram, Law, Triangular, Uniform
 from exactmp.probability.maxima import maximum
 from exactmp.probability.random_matrix import RandomMatrix
+from exactmp.sets.constraints import Bound
+from exactmp.sets.polyhedra import Polyhedron
+from exactmp.sets.zones import Zone
 from exactmp.systems.model import Model
 
 Size = int | str
@@ -114,6 +118,31 @@ def boxes(length: Size = "n") -> st.SearchStrategy[Box]:
     sides = st.builds(lambda low, width: (low, low + width), _MODEST, _WIDTHS)
     products = _tuples(sides, length).map(lambda drawn: Box(drawn[0]))
     return _declared(products, Declaration("box", (length,)))
+
+
+def zones(dimension: Size = "n", *, strict: bool = True) -> st.SearchStrategy[Zone]:
+    """Zones, most of which have a point."""
+    bounds: list[Scalar] = [TOP, *_SMALL, *[TOP] * 14]
+    entry = st.tuples(st.sampled_from(bounds), st.booleans())
+    size = sizes(dimension)
+
+    @st.composite
+    def drawn(draw: st.DrawFn) -> Zone:
+        count = draw(size)
+        pairs = [(i, j, *draw(entry)) for i, j in permutations(range(count + 1), 2)]
+        return Zone([Bound(i, j, c + 1, strict and is_open) for i, j, c, is_open in pairs], count)
+
+    return drawn()
+
+
+def polyhedra(dimension: Size = "n", *, rays: bool = True) -> st.SearchStrategy[Polyhedron]:
+    """Tropical polyhedra of up to four vertices and one ray, with ε among their coordinates."""
+    point = vectors(dimension)
+    vertices, directions = (
+        st.lists(point, min_size=1, max_size=4),
+        st.lists(point, max_size=int(rays)),
+    )
+    return st.builds(Polyhedron, vertices, directions)
 
 
 @st.composite

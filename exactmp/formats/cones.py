@@ -1,0 +1,47 @@
+"""TPLib's format: one vector a line, as ``[0,-oo,3/2]``."""
+
+from exactmp.algebra.literals import parse_row
+from exactmp.algebra.matrix import Matrix
+from exactmp.algebra.scalars import EPS, Scalar, Vector, scalar
+from exactmp.errors import InputError, located
+from exactmp.formats.files import PathLike, read_text
+from exactmp.sets.cones import Cone
+
+
+def parse_vectors(text: str) -> Matrix:
+    """One row a line, with or without its brackets."""
+    rows: list[list[Scalar]] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if content := line.partition("#")[0].strip():
+            with located(f"line {number}"):
+                if content.startswith("[") and content.endswith("]"):
+                    content = content[1:-1]
+                rows.append(parse_row(content, scalar))
+                if len(rows[-1]) != len(rows[0]):
+                    raise InputError(
+                        f"it has {len(rows[-1])} entries; give {len(rows[0])}, as above"
+                    )
+    if not rows or not rows[0]:
+        raise InputError("there is no vector; write one a line, as in [0,-oo,-oo,1]")
+    return Matrix(rows)
+
+
+def parse_cone(text: str) -> Cone:
+    """A line ``[a1,…,an,b1,…,bn]`` means max(a + x) ≥ max(b + x)."""
+    rows = parse_vectors(text)
+    half, odd = divmod(rows.shape[1], 2)
+    if odd:
+        raise InputError(f"a line has {rows.shape[1]} entries; give as many for each of two sides")
+    return Cone.from_inequalities(
+        rows.take(None, range(half)), rows.take(None, range(half, 2 * half))
+    )
+
+
+def read_cone(path: PathLike) -> Cone:
+    """Read inequalities in TPLib's format."""
+    with located(str(path)):
+        return parse_cone(read_text(path))
+
+
+def format_vector(vector: Vector) -> str:
+    return f"[{','.join('-oo' if x is EPS else str(x) for x in vector)}]"

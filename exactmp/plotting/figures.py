@@ -1,0 +1,62 @@
+"""What all figures share."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from exactmp.errors import unknown
+from exactmp.formats.files import PathLike, write_file
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#b5a800")
+FORMATS = ("png", "pdf", "svg")
+
+
+class _Figure(Figure):
+    """A figure that a notebook can show without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return _rendered(self, "png", 90)
+
+
+def new_figure(
+    width: float, height: float, rows: int = 1, columns: int = 1, **shared: Any
+) -> tuple[Figure, list[Any]]:
+    figure = _Figure(figsize=(width, height), layout="constrained")
+    FigureCanvasAgg(figure)
+    panels = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    for panel in panels:
+        panel.grid(alpha=0.25, linewidth=0.6)
+        panel.set_axisbelow(True)
+    return figure, panels
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def as_text(name: object) -> str:
+    """A name that Matplotlib will not read as a formula, or hide from a legend."""
+    text = "".join(c if c.isprintable() else " " for c in str(name)).replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def _rendered(figure: Figure, kind: str, dpi: int) -> bytes:
+    content = io.BytesIO()
+    figure.savefig(content, format=kind, dpi=dpi)
+    return content.getvalue()
+
+
+def figure_format(path: PathLike) -> str:
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in FORMATS:
+        raise unknown("ending of a figure's file name", kind, FORMATS)
+    return kind
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    """Write a PNG, PDF or SVG file, whole or not at all."""
+    write_file(path, _rendered(figure, figure_format(path), 130))

@@ -1,0 +1,1 @@
+"""Zones, tropical cones and tropical polyhedra."""

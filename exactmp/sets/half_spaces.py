@@ -1,0 +1,103 @@
+"""Tropical half-spaces, and from generators back to inequalities."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from gmpy2 import mpq
+
+from exactmp.algebra.equations import greatest_solution
+from exactmp.algebra.literals import vector
+from exactmp.algebra.matrix import Matrix
+from exactmp.algebra.scalars import EPS, ONE, ZERO, Scalar, Vector, finite
+from exactmp.sets.double_description import intersect
+
+
+@dataclass(frozen=True)
+class HalfSpace:
+    """max(greater + x) ≥ max(lesser + x). If ``affine``, the last entries are constant terms."""
+
+    greater: Vector
+    lesser: Vector
+    affine: bool = False
+
+    def __contains__(self, point: Any) -> bool:
+        given = vector(point, len(self.greater) - self.affine, "the point")
+        left, right = Matrix([self.greater, self.lesser]) @ (*given, *[ZERO] * self.affine)
+        return left >= right
+
+    def __str__(self) -> str:
+        def side(weights: Vector) -> str:
+            terms = [
+                str(w) if self.affine and j == len(weights)
+                else f"x{j}" + (f" {'+' if w > 0 else '-'} {abs(w)}" if w else "")
+                for j, w in enumerate(weights, 1)
+                if isinstance(w, mpq)
+            ]  # fmt: skip
+            return f"max({', '.join(terms)})" if terms[1:] else "".join(terms) or "ε"
+
+        return f"{side(self.greater)} >= {side(self.lesser)}"
+
+
+def separator(generators: Matrix, point: Vector, projection: Vector) -> HalfSpace:
+    """A half-space that holds the generators, but not a point that lies above its projection."""
+    i = next(j for j, value in enumerate(point) if projection[j] < value)
+    level = -projection[i] if projection[i] is not EPS else ONE - point[i]
+    # Where the point is ε, any weight will do that is large enough for the generators.
+    stored = generators.scaled.tightened()
+    large = level + mpq(2 * stored.bound, stored.denominator)
+    greater = [EPS if j == i else large if x is EPS else -x for j, x in enumerate(point)]
+    return HalfSpace(tuple(greater), _unit(i, level, len(point)))
+
+
+def _unit(index: int, value: Scalar, length: int) -> Vector:
+    return tuple(value if j == index else EPS for j in range(length))
+
+
+def polar(generators: Matrix) -> list[HalfSpace]:
+    """Half-spaces whose intersection is the rows' cone.
+
+    The inequalities x_i + b ≤ max over j ≠ i of x_j + a_j that the generators meet form a cone
+    themselves, and its extreme ones imply the others.
+    """
+    dimension, found = generators.shape[1], []
+    for i in range(dimension):
+        own = Matrix.diagonal(_unit(i, ZERO, dimension))
+        others = Matrix.identity(dimension).minus(own)
+        for row in intersect(None, generators @ others, generators @ own):
+            if row[i] is not EPS:
+                found.append(HalfSpace((*row[:i], EPS, *row[i + 1 :]), _unit(i, row[i], dimension)))
+    return found
+
+
+def sides(spaces: Sequence[HalfSpace], dimension: int) -> tuple[Matrix, Matrix]:
+    shape = len(spaces), dimension
+    greater = Matrix.from_entries([x for space in spaces for x in space.greater], shape)
+    return greater, Matrix.from_entries([x for space in spaces for x in space.lesser], shape)
+
+
+def irredundant(spaces: Sequence[HalfSpace], dimension: int) -> list[HalfSpace]:
+    """Drop the half-spaces of `polar` that the others imply, and merge equal greater sides."""
+    greater, lesser = sides(spaces, dimension)
+    stored = greater.stack(lesser).scaled.tightened()
+    # A point that breaks one inequality alone can be found on the grid, and within this range.
+    step, far = (
+        mpq(1, stored.denominator),
+        mpq(2 * (dimension + 1) * (stored.bound + 1), stored.denominator),
+    )
+    kept = list(range(len(spaces)))
+    for index in sorted(kept, key=lambda k: spaces[k].greater.count(EPS)):
+        space, rest = spaces[index], [k for k in kept if k != index]
+        i = next(j for j, b in enumerate(space.lesser) if b is not EPS)
+        bound = [far if a is EPS else -a - step for a in space.greater]
+        bound[i] = -space.lesser[i]
+        if greatest_solution(lesser.take(rest), greater.take(rest), bound, "<=")[i] != bound[i]:
+            kept = rest
+    merged: dict[Vector, Vector] = {}
+    for space in (spaces[index] for index in kept):
+        top = finite(max((a for a in space.greater if a is not EPS), default=max(space.lesser)))
+        left, right = (tuple(x - top for x in side) for side in (space.greater, space.lesser))
+        merged[left] = tuple(map(max, right, merged.get(left, right)))
+    return [HalfSpace(left, right) for left, right in merged.items()]

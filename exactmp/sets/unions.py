@@ -1,0 +1,145 @@
+"""Finite unions of zones, with exact inclusion and equality."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
+from typing import Any
+
+from exactmp.algebra.intervals import Box
+from exactmp.algebra.scalars import Vector
+from exactmp.errors import InputError
+from exactmp.limits import account
+from exactmp.sets.zones import Zone
+
+
+def outside(zone: Zone, hole: Zone) -> Iterator[Zone]:
+    """Disjoint zones that make up the first without the second (equation B.3)."""
+    if (zone & hole).is_empty:
+        yield zone
+        return
+    for bound in hole.bounds():
+        if not (part := zone.constrain(*bound.negated())).is_empty:
+            yield part
+            zone = zone.constrain(*bound)
+
+
+def uncovered(zone: Zone, holes: Sequence[Zone]) -> Iterator[Zone]:
+    """Disjoint zones that make up what no hole covers, found one at a time."""
+    pending = [(zone, list(holes))]
+    while pending:
+        part, candidates = pending.pop()
+        if any(part <= hole for hole in candidates):
+            continue
+        meeting = [hole for hole in candidates if not (part & hole).is_empty]
+        if meeting:
+            pending += [(piece, meeting[1:]) for piece in outside(part, meeting[0])]
+        else:
+            yield part
+
+
+class ZoneUnion:
+    """A union of zones of one dimension. ``&``, ``|``, ``-``, ``<=`` and ``==`` act on sets.
+
+    >>> halves = ZoneUnion(["0 <= x1 < 1", "1 <= x1 <= 2"])
+    >>> halves == Zone("0 <= x1 <= 2"), halves - Zone("x1 > 1/2")
+    (True, ZoneUnion(['x1 >= 0, x1 <= 1/2'], 1))
+    """
+
+    def __init__(self, zones: Iterable[Any] = (), dimension: int | None = None) -> None:
+        if isinstance(zones, str):
+            zones = [zones]
+        members: list[Zone] = []
+        for zone in zones:
+            if not isinstance(zone, Zone) or not zone.is_empty or not members:
+                members.append(zone if isinstance(zone, Zone) else Zone(zone, dimension))
+                account(len(members), "zones")
+        dimensions = {zone.dimension for zone in members} | {dimension} - {None}
+        if len(dimensions) != 1:
+            raise InputError("the zones do not show one dimension; give it as the second argument")
+        self.dimension: int = dimensions.pop() or 0
+        self.zones: tuple[Zone, ...] = tuple(zone for zone in members if not zone.is_empty)
+
+    def _members(self, other: Zone | ZoneUnion) -> tuple[Zone, ...]:
+        if not isinstance(other, (Zone, ZoneUnion)) or other.dimension != self.dimension:
+            raise InputError(f"the other set is not a union of zones of dimension {self.dimension}")
+        return other.zones if isinstance(other, ZoneUnion) else (other,) * (not other.is_empty)
+
+    def __iter__(self) -> Iterator[Zone]:
+        return iter(self.zones)
+
+    def __len__(self) -> int:
+        return len(self.zones)
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.zones
+
+    def __contains__(self, point: Any) -> bool:
+        return any(point in zone for zone in self.zones)
+
+    def __or__(self, other: Zone | ZoneUnion) -> ZoneUnion:
+        return ZoneUnion(self.zones + self._members(other), self.dimension)
+
+    def __and__(self, other: Zone | ZoneUnion) -> ZoneUnion:
+        return ZoneUnion((a & b for b in self._members(other) for a in self), self.dimension)
+
+    __ror__, __rand__ = __or__, __and__
+
+    def __sub__(self, other: Zone | ZoneUnion) -> ZoneUnion:
+        holes = self._members(other)
+        return ZoneUnion((part for zone in self for part in uncovered(zone, holes)), self.dimension)
+
+    def point_outside(self, other: Zone | ZoneUnion) -> Vector | None:
+        """A point of this set that the other lacks; ``None`` if there is none."""
+        holes = self._members(other)
+        return next((part.point() for zone in self for part in uncovered(zone, holes)), None)
+
+    def issubset(self, other: Zone | ZoneUnion) -> bool:
+        return self.point_outside(other) is None
+
+    __le__ = issubset
+
+    def __ge__(self, other: Zone | ZoneUnion) -> bool:
+        return ZoneUnion(self._members(other), self.dimension) <= self
+
+    def pruned(self) -> ZoneUnion:
+        """The same set without the members that lie within one other member."""
+        kept: list[Zone] = []
+        for zone in self.zones:
+            if not any(zone <= other for other in kept):
+                kept = [*(other for other in kept if not other <= zone), zone]
+        return ZoneUnion(kept, self.dimension)
+
+    def reduced(self) -> ZoneUnion:
+        """The same set without the members that the others cover together."""
+        kept = list(self.pruned())
+        for index in reversed(range(len(kept))):
+            if not any(uncovered(kept[index], kept[:index] + kept[index + 1 :])):
+                del kept[index]
+        return ZoneUnion(kept, self.dimension)
+
+    def project(self, variables: Iterable[int]) -> ZoneUnion:
+        kept = list(variables)
+        return ZoneUnion((zone.project(kept) for zone in self), len(kept))
+
+    def closure(self) -> ZoneUnion:
+        return ZoneUnion((zone.closure() for zone in self), self.dimension)
+
+    def hull(self) -> Zone:
+        """The least zone that holds the set."""
+        return reduce(Zone.hull, self.zones, Zone.empty(self.dimension))
+
+    def box(self) -> Box | None:
+        return self.hull().box()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, (Zone, ZoneUnion)):
+            return NotImplemented
+        return self.dimension == other.dimension and self <= other and self >= other
+
+    def __hash__(self) -> int:
+        return hash(self.box())
+
+    def __repr__(self) -> str:
+        return f"ZoneUnion({list(map(str, self.zones))}, {self.dimension})"

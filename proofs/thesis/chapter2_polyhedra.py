@@ -1,0 +1,381 @@
+"""Section 2.4.2 of Espindola-Winck (2022): tropical cones and polyhedra as sets."""
+
+from exactmp import (
+    EPS,
+    Box,
+    Cone,
+    IntervalMatrix,
+    Matrix,
+    Polyhedron,
+    Vector,
+    Zone,
+    ZoneUnion,
+    extreme_rows,
+    greatest_solution,
+    residual,
+    vector,
+)
+from exactmp.verify import (
+    Example,
+    assume,
+    boxes,
+    claim,
+    interval_matrices,
+    matrices,
+    polyhedra,
+    vectors,
+    zones,
+)
+
+ROWS = matrices("m", "n")
+FIGURE_2_12 = "8 7; 7 5; 5 8; 4 5"
+
+
+def spanned(columns: Matrix, x: Matrix) -> bool:
+    return columns @ columns.ldiv(x) == x
+
+
+def lifted(columns: Matrix) -> Matrix:
+    return columns.stack(Matrix.full(1, columns.shape[1], 0))
+
+
+@claim(
+    "thesis/remark-2.25",
+    "A tropical segment consists of at most n ordinary ones.",
+    expected="checked",
+    max_size=0,
+    cost=3,
+    ends=matrices(2, "n", "finite"),
+)
+def segments(ends: Matrix) -> bool:
+    return len(Polyhedron(ends).zones()) <= ends.shape[1]
+
+
+@claim(
+    "thesis/theorem-2.1",
+    "The solutions of Ax ⊕ b ≥ Cx ⊕ d are the convex hull of some vertices plus the cone of some "
+    "rays, and such a sum is described by inequalities again.",
+    expected="checked",
+    max_size=0,
+    A=ROWS,
+    C=ROWS,
+    b=vectors("m"),
+    d=vectors("m"),
+    x=vectors("n"),
+)
+def minkowski_weyl(A: Matrix, C: Matrix, b: Vector, d: Vector, x: Vector) -> bool:
+    def solves(point: Vector) -> bool:
+        return A @ Matrix.column(point) + Matrix.column(b) >= C @ Matrix.column(
+            point
+        ) + Matrix.column(d)
+
+    outer = Polyhedron.from_inequalities(A, b, C, d)
+    inner = Polyhedron(outer.vertices, outer.rays, A.shape[1])
+    return (
+        all(map(solves, inner.vertices))
+        and solves(x) == (x in inner) == bool(inner.membership(x))
+        and outer.is_empty == (not inner.vertices.shape[0])
+        and Polyhedron.from_inequalities(*inner.inequalities) == outer
+    )
+
+
+@claim(
+    "thesis/corollary-2.1",
+    "x lies in co(V) ⊕ cone(W) exactly if (x, e) lies in the cone of V × {e} and W × {ε}; without "
+    "rays that is the convex hull alone (Remark 2.26).",
+    expected="proved",
+    V=matrices("n", 2),
+    W=matrices("n", 1),
+    x=matrices("n", 1),
+    weights=matrices(2, 1),
+    length=matrices(1, 1),
+)
+def homogenisation(V: Matrix, W: Matrix, x: Matrix, weights: Matrix, length: Matrix) -> bool:
+    cone = lifted(V).beside(W.stack(Matrix("ε")))
+    convex = Matrix("0 0") @ weights == Matrix("0")
+    return (convex and V @ weights + W @ length == x) == (cone @ weights.stack(length) == lifted(x))
+
+
+@claim("thesis/example-2.17", "Four half-spaces, and their four vertices.", expected="reproduced")
+def example_vertices() -> Example:
+    parts = "-4 ε; ε ε; ε -5; ε -6", "ε e ε e", "ε -7; -8 -8; ε ε; -7 ε", "e ε e ε"
+    worked = Example(A=Matrix(parts[0]), b=vector(parts[1]), C=Matrix(parts[2]), d=vector(parts[3]))
+    found = Polyhedron.from_inequalities(*parts)
+    return worked.compare("vertices", found.vertices, "4 5; 5 8; 7 5; 8 7").compare(
+        "rays", found.rays.shape[0], 0
+    )
+
+
+def covered(G: Matrix, v: Vector) -> set[int]:
+    """The left side of equation 2.35, for generators that are the rows of G."""
+    quotients = [list(map(residual, row, v)) for row in G]
+    return {j for row in quotients for j, value in enumerate(row) if value == min(row)}
+
+
+@claim(
+    "thesis/equation-2.35",
+    "v lies in a cone exactly if each coordinate attains the least v − g for some generator g; "
+    "also where v holds ε.",
+    expected="refuted",
+    examples=[{"G": Matrix("0 ε"), "v": vector("0 ε")}],
+    G=ROWS,
+    v=vectors("n"),
+)
+def membership_as_printed(G: Matrix, v: Vector) -> bool:
+    return spanned(G.T, Matrix.column(v)) == (len(covered(G, v)) == len(v))
+
+
+@claim(
+    "thesis/equation-2.35-corrected",
+    "That holds for finite v, and for generators that are not ε throughout.",
+    expected="proved",
+    max_size=2,
+    G=ROWS,
+    v=vectors("n", "finite"),
+)
+def membership(G: Matrix, v: Vector) -> bool:
+    assume(G.is_row_astic())
+    return membership_as_printed.function(G, v) is True
+
+
+@claim(
+    "thesis/equation-2.35-convex",
+    "A point of a cone is a combination whose greatest coefficient is e.",
+    expected="refuted",
+    G=matrices("m", "n", "finite"),
+    weights=matrices("m", 1, "finite"),
+)
+def cone_members_are_convex(G: Matrix, weights: Matrix) -> bool:
+    return spanned(lifted(G.T), lifted(G.T @ weights))
+
+
+@claim(
+    "thesis/equation-2.35-convex-corrected",
+    "That holds where the point and all generators have e as their last coordinate.",
+    expected="proved",
+    G=ROWS,
+    weights=matrices("m", 1, "finite"),
+)
+def lifted_members_are_convex(G: Matrix, weights: Matrix) -> bool:
+    ones = Matrix.full(1, G.shape[0], 0)
+    v = (lifted(G.T) @ weights).rdiv(ones @ weights)
+    return ones @ lifted(G.T).ldiv(v) == Matrix("0")
+
+
+@claim(
+    "thesis/remark-2.28",
+    "One cone lies in another exactly if its generators do.",
+    expected="proved",
+    G=matrices("n", 2),
+    H=matrices("n", 2),
+    weights=matrices(2, 1),
+)
+def inclusion(G: Matrix, H: Matrix, weights: Matrix) -> bool:
+    assume(spanned(G, H))
+    return spanned(G, H @ weights)
+
+
+@claim("thesis/example-2.18", "(8, 5) lies outside, and (6, 7) inside.", expected="reproduced")
+def example_membership() -> Example:
+    G, polyhedron = lifted(Matrix(FIGURE_2_12).T), Polyhedron(FIGURE_2_12)
+    worked = Example(vertices=Matrix(FIGURE_2_12))
+    worked.compare(
+        "indices for (8, 5)", sorted(j + 1 for j in covered(G.T, vector("8 5 e"))), [2, 3]
+    )
+    worked.compare("members", [[8, 5] in polyhedron, [6, 7] in polyhedron], [False, True])
+    return worked.compare("coefficients", G.ldiv([6, 7, 0]), "-2 -1 -1 e")
+
+
+@claim(
+    "thesis/algorithm-2.1",
+    "The minimal generators are unique up to scaling (Remark 2.29): rescaled and redundant ones "
+    "give the same canonical form, in which none is a combination of the others.",
+    expected="checked",
+    max_size=0,
+    G=matrices(4, "n"),
+    mixtures=matrices(3, 4),
+    scales=vectors(4, "finite"),
+)
+def minimal_generators(G: Matrix, mixtures: Matrix, scales: Vector) -> bool:
+    minimal, other = Cone(G).generators, (mixtures @ G).stack(Matrix.diagonal(scales) @ G)
+    rows = range(minimal.shape[0])
+    return (
+        Cone(other).generators == minimal == Cone(minimal).generators
+        and len(extreme_rows(other)) == len(rows)
+        and spanned(minimal.T, G.T)
+        and not any(
+            spanned(minimal.take(k for k in rows if k != i).T, minimal.take([i]).T) for i in rows
+        )
+    )
+
+
+@claim(
+    "thesis/remark-2.30",
+    "The vertices of a convex hull are its points that the others' hull lacks.",
+    expected="checked",
+    max_size=0,
+    points=matrices(4, "n"),
+)
+def minimal_vertices(points: Matrix) -> bool:
+    distinct = set(points)
+    extreme = {p for p in distinct if p not in Polyhedron(sorted(distinct - {p}), dimension=len(p))}
+    return set(Polyhedron(points).vertices) == extreme
+
+
+@claim(
+    "thesis/remark-2.31",
+    "The double description may start from any cone, and then gives the intersection; so does "
+    "stacking the inequalities (Remark 2.32).",
+    expected="checked",
+    max_size=0,
+    A=matrices(3, 4),
+    B=matrices(3, 4),
+)
+def any_starting_cone(A: Matrix, B: Matrix) -> bool:
+    first, rest = (Cone.from_inequalities(A.take(rows), B.take(rows)) for rows in ([0], [1, 2]))
+    whole = Cone.from_inequalities(A, B)
+    return (
+        Cone(first.generators) & rest == whole and A @ whole.generators.T >= B @ whole.generators.T
+    )
+
+
+def two_sided(G: Matrix, H: Matrix) -> tuple[Matrix, Matrix]:
+    left, right = lifted(G.T), lifted(H.T)
+    return left.beside(Matrix.full(*right.shape)), Matrix.full(*left.shape).beside(right)
+
+
+@claim(
+    "thesis/proposition-2.2",
+    "The intersection of two convex hulls is generated by Ĝγ, for the generators γ of Ĝγ = Ĥγ.",
+    expected="checked",
+    max_size=0,
+    G=matrices(3, "n"),
+    H=matrices(3, "n"),
+)
+def intersection(G: Matrix, H: Matrix) -> bool:
+    left, right = two_sided(G, H)
+    solutions = Cone.from_inequalities(left.stack(right), right.stack(left))
+    return Polyhedron.from_cone(solutions.image(left)) == Polyhedron(G) & Polyhedron(H)
+
+
+@claim(
+    "thesis/procedure-2.1",
+    "Two convex hulls meet exactly if the greatest solution of Ĝγ = Ĥγ below e has an entry e "
+    "(Remark 2.34).",
+    expected="checked",
+    max_size=0,
+    G=matrices(3, "n"),
+    H=matrices(3, "n"),
+)
+def emptiness(G: Matrix, H: Matrix) -> bool:
+    meet = max(greatest_solution(*two_sided(G, H), [0] * 6)) == 0
+    both = Polyhedron(G) & Polyhedron(H)
+    return meet == (not both.is_empty) == (both.vertices.shape[0] > 0)
+
+
+@claim(
+    "thesis/remark-2.35",
+    "The join holds both sets, and is at least as tight as the hull of zones.",
+    expected="checked",
+    cost=2,
+    first=zones(2, strict=False),
+    second=zones(2, strict=False),
+)
+def join(first: Zone, second: Zone) -> bool:
+    P, Q = Polyhedron.from_zone(first), Polyhedron.from_zone(second)
+    return ZoneUnion([first, second]) <= P.join(Q).zones() <= first.hull(second)
+
+
+@claim(
+    "thesis/remark-2.36",
+    "The real points of a polyhedron are a union of zones.",
+    expected="checked",
+    cost=2,
+    P=polyhedra(2),
+    x=vectors(2, "finite"),
+)
+def as_zones(P: Polyhedron, x: Vector) -> bool:
+    union, image = P.zones(), P.project(x)
+    inside = all(Polyhedron.from_zone(zone) <= P for zone in union)
+    return inside and (x in union) == (x in P) and (EPS in image or image in union)
+
+
+def example_polytropes(second: str) -> Example:
+    G = Zone("4 <= x1 <= 7, 5 <= x2 <= 8, -2 <= x2 - x1 <= 3")
+    H = Zone("4 <= x1 <= 8, 5 <= x2 <= 8, -1 <= x2 - x1 <= 3")
+    P, Q = Polyhedron.from_zone(G), Polyhedron.from_zone(H)
+    worked = (
+        Example(G=G, H=H)
+        .compare("polytrope G", P, "5 8; 7 5; 4 5")
+        .compare("polytrope H", Q, second)
+    )
+    worked.compare("join", P.join(Q), FIGURE_2_12)
+    return worked.compare("the join is the union", P.join(Q).zones() == ZoneUnion([G, H]), True)
+
+
+claim(
+    "thesis/example-2.19",
+    "Two polytropes and their join; the second has the vertices (4,7), (5,8), (7,5), (8,7).",
+    expected="refuted",
+)(lambda: example_polytropes("4 7; 5 8; 7 5; 8 7"))
+claim(
+    "thesis/example-2.19-corrected",
+    "Its vertices are (4,5), (5,8) and (8,7).",
+    expected="reproduced",
+)(lambda: example_polytropes("4 5; 5 8; 8 7"))
+
+
+@claim(
+    "thesis/remark-2.37",
+    "A polytrope in n dimensions has at most n + 1 generators, and n + 1 half-spaces describe it.",
+    expected="checked",
+    cost=2,
+    zone=zones(strict=False),
+)
+def polytropes(zone: Zone) -> bool:
+    assume(not zone.is_empty)
+    P, most = Polyhedron.from_zone(zone), zone.dimension + 1
+    return P.cone.generators.shape[0] <= most and len(P.half_spaces) <= most and P.zones() == zone
+
+
+def box_is_a_hull(box: IntervalMatrix, x: Matrix) -> bool:
+    n = x.shape[0]
+    corners = box.lower
+    for j in range(n):
+        corners = corners.beside(
+            box.lower + Matrix.identity(n).take(None, [j]) @ box.upper.take([j])
+        )
+    return (x in box) == spanned(lifted(corners), lifted(x))
+
+
+claim(
+    "thesis/proposition-2.3",
+    "A box is the convex hull of its lower corner and of the n corners next to that. This part "
+    "takes boxes without ⊤; proposition-2.3-top has the rest.",
+    expected="proved",
+    box=interval_matrices("n", 1),
+    x=matrices("n", 1, "top"),
+)(box_is_a_hull)
+
+claim(
+    "thesis/proposition-2.3-top",
+    "The same for boxes with ⊤, which the proposition allows. An open side needs a ray.",
+    expected="refuted",
+    box=interval_matrices("n", 1, "top"),
+    x=matrices("n", 1, "top"),
+)(box_is_a_hull)
+
+
+@claim(
+    "thesis/corollary-2.2",
+    "n + 1 half-spaces describe a finite box, whose generators are all vertices.",
+    expected="checked",
+    max_size=0,
+    box=boxes(),
+)
+def box_by_half_spaces(box: Box) -> bool:
+    n = len(box)
+    A = Matrix.diagonal([-low for low in box.lower]).stack(Matrix.full(1, n))
+    C = Matrix.full(n, n).stack(-Matrix([box.upper]))
+    found = Polyhedron.from_inequalities(A, [EPS] * n + [0], C, [0] * n + [EPS])
+    return found == Polyhedron.from_box(box) and found.rays.shape[0] == 0 and found.box() == box

@@ -1,0 +1,18 @@
+def test_rays(cli):
+    assert cli("rays", "c.txt", c_txt="[0,-oo,-oo,-1/2]\n").out == "[0,-oo]\n[0,1/2]\n"
+    assert cli("rays", "c.txt", "--json").json == {"rays": [["0", "-inf"], ["0", "1/2"]]}
+
+
+def test_a_trivial_cone_is_an_empty_list(cli):
+    result = cli("rays", "c.txt", "--json", c_txt="[-oo,-oo,0,0]")
+    assert (result.status, result.json) == (0, {"rays": []})
+
+
+def test_hull(cli):
+    assert cli("hull", "p.txt", p_txt="1 1\n0 1\n[5,7]\n").out == "[1,1]\n[5,7]\n"
+
+
+def test_bad_cones(cli):
+    assert "line 2: it has 3 entries" in cli("rays", "c.txt", c_txt="[0,0]\n[1,2,3]").err
+    assert "two sides" in cli("rays", "c.txt", c_txt="[1,2,3]").err
+    assert "limit of 1" in cli("rays", "c.txt", "--limit", 1, c_txt="[0,-oo,-oo,0]").err

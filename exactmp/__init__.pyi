@@ -24,8 +24,16 @@ from .estimation.filtering import Filter as Filter
 from .estimation.filtering import FilterRun as FilterRun
 from .estimation.filtering import FilterStep as FilterStep
 from .estimation.inversion import invert as invert
+from .estimation.methods import Conflict as Conflict
+from .estimation.methods import first_conflict as first_conflict
 from .estimation.methods import make_filter as make_filter
+from .estimation.methods import make_reach as make_reach
 from .estimation.methods import run_filter as run_filter
+from .estimation.methods import run_reach as run_reach
+from .estimation.reach import Reach as Reach
+from .estimation.reach import ReachStep as ReachStep
+from .estimation.reach_bounds import BoundsReach as BoundsReach
+from .estimation.reach_bounds import Witness as Witness
 from .formats.claims import catalogue as catalogue
 from .formats.claims import read_claims as read_claims
 from .formats.cones import read_cone as read_cone
@@ -80,4 +88,6 @@ from .systems.forms import explicit_form as explicit_form
 from .systems.forms import first_order_form as first_order_form
 from .systems.forms import model_spectrum as model_spectrum
 from .systems.model import Model as Model
+from .systems.piecewise_affine import AffinePiece as AffinePiece
+from .systems.piecewise_affine import PiecewiseAffine as PiecewiseAffine
 from .systems.simulation import simulate as simulate

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from math import inf
 
-from exactmp import EPS, TOP, Matrix, RandomMatrix
+from exactmp import EPS, TOP, Matrix, Model, RandomMatrix
 
 
 def naive(value):
@@ -44,3 +44,20 @@ def delays(rng, rows, columns, eps=0.25, widths=(0, 1, 2, 3)):
         return "ε" if not required and rng.random() < eps else (low, low + rng.choice(widths))
 
     return RandomMatrix([[one(j == i % columns) for j in range(columns)] for i in range(rows)])
+
+
+def random_model(rng, size=None, widths=(0, 1, 2, 3)):
+    """A small model; some have inputs, token-free places, longer lags, or a state that is ε."""
+    n, q = size or rng.randint(1, 3), rng.randint(1, 2)
+    keys = {"A": delays(rng, n, n, 0.4, widths), "C": delays(rng, q, n, 0.4, widths)}
+    keys["x0"] = [rng.choice([0, 1, (0, 1), (0, 2), "ε" if j else 0]) for j in range(n)]
+    if rng.random() < 0.4:
+        keys["B"] = delays(rng, n, 1, 0.5, widths)
+    if rng.random() < 0.4:
+        rank, full = rng.sample(range(n), n), delays(rng, n, n, 0.3, widths)
+        keys["A0"] = [
+            [full[i, j] if rank[j] < rank[i] else EPS for j in range(n)] for i in range(n)
+        ]
+    if n < 3 and rng.random() < 0.3:
+        keys["A2"] = delays(rng, n, n, 0.7, widths)
+    return Model(**keys)

@@ -8,11 +8,13 @@ from typing import Annotated
 import typer
 
 import exactmp
+from exactmp.cli.output import note
 from exactmp.errors import unknown
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, with every scalar exact.")]
 Seed = Annotated[int, typer.Option(help="The seed of the random draws.")]
 Limit = Annotated[int | None, typer.Option(help="The most generators, zones or pieces to hold.")]
+Plot = Annotated[str | None, typer.Option(metavar="FILE", help="Draw to a PNG, PDF or SVG file.")]
 ModelName = Annotated[
     str, typer.Argument(metavar="MODEL", help="A model file, or the name of a bundled example.")
 ]
@@ -26,3 +28,18 @@ def load_model(name: str) -> exactmp.Model:
     if path.suffix == ".toml" or len(path.parts) > 1 or path.exists():
         return exactmp.read_model(name)
     raise unknown("file or example", name, exactmp.example_names())
+
+
+def load_events(path: str, model: exactmp.Model) -> list[exactmp.Event]:
+    events = exactmp.read_events(path, model)
+    if model.inputs and events[0].u is None:
+        note(f"{path} has no column u1, so the inputs are ε.")
+    return events
+
+
+def check_figure(path: str | None) -> None:
+    """Refuse a bad name before the work is done."""
+    if path is not None:
+        from exactmp.plotting.figures import figure_format
+
+        figure_format(path)

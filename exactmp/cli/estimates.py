@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import exactmp
-from exactmp.cli.arguments import Data, Json, ModelName, Seed, load_model
+from exactmp.cli.arguments import Data, Json, ModelName, Seed, load_events, load_model
 from exactmp.cli.output import note, number, point, print_json, print_table, progress
 from exactmp.errors import located, whole_number
 
@@ -35,13 +35,6 @@ def filter_(
         print_json(_record(run) | {"states": system.states, "simulated": data is None})
     else:
         _print_run(run, system)
-
-
-def load_events(path: str, model: exactmp.Model) -> list[exactmp.Event]:
-    events = exactmp.read_events(path, model)
-    if model.inputs and events[0].u is None:
-        note(f"{path} has no column u1, so the inputs are ε.")
-    return events
 
 
 def _record(run: exactmp.FilterRun) -> dict[str, Any]:

@@ -1,15 +1,26 @@
-"""The filters by name."""
+"""The filters and the set-valued estimators by name."""
 
 import inspect
+from copy import copy
+from dataclasses import dataclass
 from typing import Any
 
+from exactmp.algebra.intervals import Interval
 from exactmp.errors import unknown
 from exactmp.estimation.filtering import Filter, FilterRun
 from exactmp.estimation.point_filters import InverseFilter
+from exactmp.estimation.reach import Reach, ReachStep
+from exactmp.estimation.reach_bounds import BoundsReach
+from exactmp.estimation.reach_box import BoxReach
+from exactmp.estimation.reach_polyhedra import PolyhedralReach
+from exactmp.estimation.reach_zones import ZoneReach
+from exactmp.systems.events import events_of, readings
 from exactmp.systems.model import Model
 
 FILTERS: dict[str, type[Filter]] = {kind.method: kind for kind in (InverseFilter,)}
 DEFAULT_FILTER = "inverse"
+_SETS: tuple[type[Reach], ...] = (PolyhedralReach, ZoneReach, BoxReach, BoundsReach)
+REACHES = {kind.method: kind for kind in _SETS}
 
 
 def filter_options(method: str) -> list[str]:
@@ -36,3 +47,45 @@ def run_filter(model: Model, data: Any, method: str = DEFAULT_FILTER, **options:
     ['3', '5']
     """
     return make_filter(model, method, **options).run(data)
+
+
+def make_reach(model: Model, method: str = "polyhedra") -> Reach:
+    """A set-valued estimator to feed one event at a time."""
+    if method not in REACHES:
+        raise unknown("reach method", method, REACHES)
+    return REACHES[method](model)
+
+
+def run_reach(model: Model, data: Any, method: str = "polyhedra") -> list[ReachStep]:
+    """The set at each event, up to the first that is impossible.
+
+    >>> [step.box for step in run_reach(Model("[1,3]", C="[0,1]"), [None, [3], [99]])]
+    [Box('[1,3]'), Box('[2,3]'), None]
+    """
+    return make_reach(model, method).run(data)
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """The first event ``k`` that nothing explains. Where one ``output`` alone shows that, it was
+    ``measured`` outside the range that is ``possible`` after the events before.
+    """
+
+    k: int
+    output: int | None = None
+    measured: Interval | None = None
+    possible: Interval | None = None
+
+
+def first_conflict(model: Model, data: Any) -> Conflict | None:
+    """Why the data are impossible; ``None`` if some run of the model explains them."""
+    reach = BoundsReach(model)
+    for event in events_of(data):
+        before = copy(reach.predict(event.u))
+        if reach.correct(event.z).is_empty:
+            ranges = zip(readings(event.z, len(model.outputs)), before.output_ranges(), strict=True)
+            for output, (value, possible) in enumerate(ranges):
+                if value is not None and Interval(value) & possible is None:
+                    return Conflict(reach.k, output, Interval(value), possible)
+            return Conflict(reach.k)
+    return None

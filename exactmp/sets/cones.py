@@ -12,6 +12,7 @@ from exactmp.algebra.matrix import Matrix
 from exactmp.algebra.operators import check_shapes
 from exactmp.algebra.scalars import EPS, TOP, ZERO, Vector
 from exactmp.errors import InputError, whole_number
+from exactmp.limits import account
 from exactmp.sets.double_description import extreme_positions, intersect, minimal
 from exactmp.sets.half_spaces import HalfSpace, irredundant, polar, separator, sides
 
@@ -203,3 +204,19 @@ class Cone:
 
     def __repr__(self) -> str:
         return f"Cone({join_rows(self.generators)!r}, {self.dimension})"
+
+
+def uncertain_image(cone: Cone, lower: Matrix, upper: Matrix) -> Cone:
+    """The points between lower ⊗ x and upper ⊗ x for x in a cone (Lemma 2.1, Algorithm 2.2).
+
+    Each generator gives a box, and a box is the hull of its lower corner and that corner's
+    neighbours.
+    """
+    low, high = cone.generators @ lower.T, cone.generators @ upper.T
+    corners, unit = low, Matrix.identity(lower.shape[0])
+    for j in range(lower.shape[0]):
+        if low.take(None, [j]) != high.take(None, [j]):
+            corners = corners.stack(low + high.take(None, [j]) @ unit.take([j]))
+    image = Cone(corners)
+    account(image.generators.shape[0], "generators")
+    return image

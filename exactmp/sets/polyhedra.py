@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from exactmp.algebra.intervals import Box
+from exactmp.algebra.intervals import Box, IntervalMatrix
 from exactmp.algebra.literals import join_rows, vector
 from exactmp.algebra.matrix import Matrix
 from exactmp.algebra.scalars import EPS, TOP, ZERO, Vector
 from exactmp.errors import InputError
-from exactmp.sets.cones import Cone, Membership, rows_without_top
+from exactmp.sets.cones import Cone, Membership, rows_without_top, uncertain_image
 from exactmp.sets.constraints import Bound
 from exactmp.sets.double_description import canonical
 from exactmp.sets.half_spaces import HalfSpace, sides
@@ -80,6 +80,23 @@ class Polyhedron:
         if zone.is_empty:
             return cls([], dimension=zone.dimension)
         return cls.from_cone(Cone((-zone.matrix).take(None, [*range(1, zone.dimension + 1), 0])))
+
+    @classmethod
+    def from_measurement(cls, C: Any, z: Any) -> Polyhedron:
+        """The x with C ⊗ x = z for some C in an interval matrix (Proposition 2.4).
+
+        An entry of ``z`` may be an interval.
+        """
+        bounds, band = C if isinstance(C, IntervalMatrix) else IntervalMatrix(C), Box(z)
+        rows, columns = bounds.shape
+        ceiling = Matrix([[-high for high in bounds.lower.ldiv(band.upper)]])
+        # An entry ⊤ there stands for x ≤ ε, which needs a row of its own.
+        barred = Matrix([[ZERO if x is TOP else EPS for x in ceiling[0]]])
+        lesser = Matrix.full(rows, columns).stack(ceiling.minus(TOP * barred)).stack(barred)
+        greater = bounds.upper.stack(Matrix.full(2, columns))
+        return cls.from_inequalities(
+            greater, [*[EPS] * rows, ZERO, EPS], lesser, [*band.lower, EPS, EPS]
+        )
 
     @property
     def dimension(self) -> int:
@@ -174,15 +191,21 @@ class Polyhedron:
         return self.from_cone(self._exact.join(self._like(other)._exact))
 
     def image(self, matrix: Any) -> Polyhedron:
-        """The points A ⊗ x for x in the polyhedron."""
+        """The points A ⊗ x for x in the polyhedron. A may range over an `IntervalMatrix`."""
+        if isinstance(matrix, IntervalMatrix):
+            ends = (
+                rows_without_top(end, self.dimension, "the rows")
+                for end in (matrix.lower, matrix.upper)
+            )
+            return self.from_cone(uncertain_image(self._exact, *map(homogeneous, ends)))
         return self.from_cone(
-            self._exact.image(_homogeneous(rows_without_top(matrix, self.dimension, "the rows")))
+            self._exact.image(homogeneous(rows_without_top(matrix, self.dimension, "the rows")))
         )
 
     def preimage(self, matrix: Any) -> Polyhedron:
         """The points x with A ⊗ x in the polyhedron."""
         A = rows_without_top(Matrix(matrix).T, self.dimension, "the columns").T
-        return self.from_cone(self.cone.preimage(_homogeneous(A)))
+        return self.from_cone(self.cone.preimage(homogeneous(A)))
 
     def box(self) -> Box | None:
         """The least box that holds the polyhedron; ``None`` if that is empty."""
@@ -224,6 +247,7 @@ def _affine(point: Vector) -> Vector | None:
     return None if point[-1] is EPS else tuple(x - point[-1] for x in point[:-1])
 
 
-def _homogeneous(matrix: Matrix) -> Matrix:
+def homogeneous(matrix: Matrix) -> Matrix:
+    """The same map on points that have one more coordinate, which it keeps."""
     rows, columns = matrix.shape
     return matrix.beside(Matrix.full(rows, 1)).stack(Matrix([[EPS] * columns + [ZERO]]))

@@ -119,6 +119,22 @@ class ZoneUnion:
                 del kept[index]
         return ZoneUnion(kept, self.dimension)
 
+    def merged(self) -> ZoneUnion:
+        """The same set, `reduced`, with two members made one where their union is a zone."""
+        members = list(self.pruned())
+        kept: list[Zone] = []
+        while members:
+            zone, rest = members.pop(), []
+            for other in members:
+                hull = zone.hull(other)
+                touch = hull == zone or not (zone.closure() & other.closure()).is_empty
+                if touch and not any(uncovered(hull, [zone, other])):
+                    zone = hull
+                else:
+                    rest.append(other)
+            kept, members = [zone, *kept], rest
+        return ZoneUnion(kept, self.dimension).reduced()
+
     def project(self, variables: Iterable[int]) -> ZoneUnion:
         kept = list(variables)
         return ZoneUnion((zone.project(kept) for zone in self), len(kept))

@@ -1,0 +1,56 @@
+"""An enclosing box, in O(n²) steps an event (thesis section 2.4.3)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exactmp.algebra.intervals import Box
+from exactmp.algebra.matrix import Matrix
+from exactmp.algebra.scalars import Vector
+from exactmp.algebra.scaled import align
+from exactmp.estimation.envelopes import Envelope
+from exactmp.estimation.reach import Reach
+
+
+class Corners(NamedTuple):
+    lower: Matrix
+    upper: Matrix
+
+
+class BoxReach(Reach):
+    method = "box"
+    exact = False
+
+    def _start(self) -> Corners | None:
+        self._ends = Envelope(self.system)
+        return Corners(*map(self._ends.column, (self.system.x0.lower, self.system.x0.upper)))
+
+    def _predicted(self, state: Corners | None, u: Vector) -> Corners | None:
+        """Equation 2.50."""
+        inputs = self._ends.column(u)
+        return state and Corners(*map(self._ends.advance, "-+", state, (inputs, inputs)))
+
+    def _corrected(self, state: Corners | None, band: Box) -> Corners | None:
+        """Proposition 2.6, Procedure 2.2: a state that alone can explain an output must do so."""
+        if state is None:
+            return None
+        ends = self._ends
+        floor, ceiling = ends.column(band.lower), ends.column(band.upper)
+        upper = ends.fitted(state.upper) & ends.divide("C", ceiling)
+        C, x, z, low = align(
+            [ends["C+"].scaled, upper.scaled, floor.scaled, ends.fitted(state.lower).scaled],
+            growth=2,
+        )
+        levels, lower = z.values[:, 0], low.values.copy()
+        for row in np.flatnonzero(levels >= -z.limit):
+            able = np.flatnonzero(C.values[row] + x.values[:, 0] >= levels[row])
+            if not len(able):
+                return None
+            if len(able) == 1:
+                lower[able[0], 0] = max(lower[able[0], 0], levels[row] - C.values[row, able[0]])
+        raised = Matrix.from_scaled(low.holding(lower, max(low.bound, z.bound + C.bound)))
+        return Corners(raised, upper) if raised <= upper else None
+
+    def _described(self, state: Corners | None) -> tuple[Box | None, Box | None]:
+        box = state and Box(*(corner.entries()[: self.system.visible] for corner in state))
+        return box, box

@@ -1,0 +1,76 @@
+"""The exact set as a union of zones (thesis section 2.4.1).
+
+Which states are ε does not depend on the delays. Those are listed apart, and their variables in
+the zones are left free.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from exactmp.algebra.intervals import Box, Interval
+from exactmp.algebra.scalars import EPS, TOP, ZERO, Scalar, Vector
+from exactmp.estimation.reach import Reach
+from exactmp.probability.laws import Law
+from exactmp.sets.unions import ZoneUnion
+from exactmp.sets.zones import Zone
+from exactmp.systems.piecewise_affine import Term, at_least_all, at_most_one
+
+
+class _Zones(NamedTuple):
+    union: ZoneUnion
+    # For each state, 0 if it is finite and ε if it is ε.
+    pattern: Vector
+
+
+def _terms(row: Mapping[int, Law], numbers: Sequence[int], offsets: Sequence[Scalar]) -> list[Term]:
+    shifted = ((numbers[j], law.low + offsets[j], law.high + offsets[j]) for j, law in row.items())
+    return [term for term in shifted if term[2] is not EPS]
+
+
+def _split(union: ZoneUnion, target: int, terms: list[Term], some: list[Term] | None) -> ZoneUnion:
+    zones = (at_least_all(zone, target, terms) for zone in union)
+    parts = (
+        zones if some is None else (p for zone in zones for p in at_most_one(zone, target, some))
+    )
+    return ZoneUnion(parts, union.dimension).pruned()
+
+
+class ZoneReach(Reach):
+    method = "zones"
+
+    def _start(self) -> _Zones:
+        sides = [Interval(EPS, TOP) if side.upper is EPS else side for side in self.system.x0]
+        pattern = tuple(EPS if high is EPS else ZERO for high in self.system.x0.upper)
+        return _Zones(ZoneUnion([Zone.from_box(sides)]), pattern)
+
+    def _predicted(self, state: _Zones, u: Vector) -> _Zones:
+        size, rows = self.system.size, self.system.transition.arcs
+        # The variables are x(k) and then x(k−1). An input is an offset from the constant 0.
+        numbers = [*range(1, 2 * size + 1), *[0] * len(u)]
+        offsets: list[Scalar] = [*(EPS,) * size, *state.pattern, *u]
+        union = ZoneUnion(map(Zone(dimension=size).product, state.union), 2 * size)
+        for i in self.system.order:
+            if terms := _terms(rows[i], numbers, offsets):
+                union, offsets[i] = _split(union, i + 1, terms, terms), ZERO
+        return _Zones(union.project(range(1, size + 1)).merged(), tuple(offsets[:size]))
+
+    def _corrected(self, state: _Zones, band: Box) -> _Zones:
+        union, numbers = state.union, range(1, self.system.size + 1)
+        for row, side in zip(self.system.C.arcs, band, strict=True):
+            terms = _terms(row, numbers, state.pattern)
+            all_below = [(j, low - side.upper, high) for j, low, high in terms]
+            one_above = [(j, low, high - side.lower) for j, low, high in terms]
+            union = _split(union, 0, all_below, None if side.lower is EPS else one_above)
+        return _Zones(union.merged(), state.pattern)
+
+    def _described(self, state: _Zones) -> tuple[Box | None, ZoneUnion]:
+        union = state.union.project(range(1, self.system.visible + 1)).pruned()
+        if (box := union.box()) is None:
+            return None, union
+        sides = zip(box, state.pattern, strict=False)
+        return Box([EPS if mark is EPS else side for side, mark in sides]), union
+
+    def _holds(self, state: _Zones, point: Vector) -> bool:
+        if any((x is EPS) != (mark is EPS) for x, mark in zip(point, state.pattern, strict=False)):
+            return False
+        return super()._holds(state, tuple(ZERO if x is EPS else x for x in point))

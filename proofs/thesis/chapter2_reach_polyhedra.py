@@ -1,0 +1,313 @@
+"""Sections 2.4.2 and 2.4.3 of Espindola-Winck (2022): reach sets as polyhedra and as boxes."""
+
+from exactmp import (
+    TOP,
+    Box,
+    IntervalMatrix,
+    Matrix,
+    Model,
+    Polyhedron,
+    RandomMatrix,
+    Vector,
+    example,
+    make_reach,
+    run_filter,
+    run_reach,
+    vector,
+)
+from exactmp.verify import (
+    Example,
+    assume,
+    boxes,
+    claim,
+    interval_matrices,
+    matrices,
+    models,
+    polyhedra,
+    random_matrices,
+    vectors,
+)
+
+SENSORS = interval_matrices("q", "n")
+STATE = matrices("n", 1, "top")
+MEASURED = matrices("q", 1, "finite")
+DYNAMICS = "[4,6] [3,5]; [3,7] [4,5]"
+TWO_SENSORS = "[1,4] [2,3]; [1,2] [e,4]"
+UNIT = Matrix("0")
+
+
+@claim(
+    "thesis/lemma-2.1",
+    "The image of a convex hull under an interval matrix is the hull of its vertices' boxes "
+    "(Algorithm 2.2): y lies in that hull exactly if some x of the set can give y.",
+    expected="checked",
+    P=polyhedra(rays=False),
+    A=interval_matrices("q", "n"),
+    y=vectors("q"),
+)
+def image_of_a_hull(P: Polyhedron, A: IntervalMatrix, y: Vector) -> bool:
+    image = P.image(A)
+    corners = [corner for v in P.vertices for corner in ((A @ v).lower, (A @ v).upper)]
+    points = [y, *corners, *image.vertices, *(tuple(map(min, y, corner)) for corner in corners)]
+    return all((p in image) != (P & Polyhedron.from_measurement(A, p)).is_empty for p in points)
+
+
+@claim("thesis/example-2.20", "The vertices of the image of a box.", expected="reproduced")
+def example_image() -> Example:
+    A, start = IntervalMatrix(DYNAMICS), Polyhedron("e 1; 1 1; e 3")
+    worked = Example(A=A, start=start)
+    for i, (v, printed) in enumerate(
+        zip(
+            ("e 1", "1 1", "e 3"), ("4 5; 6 5; 4 7", "5 5; 7 5; 5 8", "6 7; 8 7; 6 8"), strict=True
+        ),
+        1,
+    ):
+        worked.compare(f"H{i}", Polyhedron.from_box(A @ vector(v)), printed)
+    return worked.compare("vertices", start.image(A).vertices, "4 5; 5 8; 7 5; 8 7")
+
+
+@claim(
+    "thesis/lemma-2.2",
+    "z_i ≤ (C̄x)_i is the half-space z_i⁻¹ C̄_i x ≥ e.",
+    expected="proved",
+    row=matrices(1, "n", "top"),
+    x=STATE,
+    z=matrices(1, 1, "finite"),
+)
+def lower_half_space(row: Matrix, x: Matrix, z: Matrix) -> bool:
+    return (z <= row @ x) == ((-z @ row) @ x >= UNIT)
+
+
+@claim(
+    "thesis/lemma-2.3",
+    r"x ≤ C̲ \ z is the half-space whose coefficients are the negated bounds.",
+    expected="proved",
+    C=matrices("q", "n", "top"),
+    x=STATE,
+    z=matrices("q", 1, "top"),
+)
+def upper_half_space(C: Matrix, x: Matrix, z: Matrix) -> bool:
+    return (x <= C.ldiv(z)) == (-C.ldiv(z).T @ x <= UNIT)
+
+
+def diagonal(column: Matrix) -> Matrix:
+    n = column.shape[0]
+    return (column @ Matrix.full(1, n, 0)) & (TOP * Matrix.identity(n))
+
+
+def explains(C: IntervalMatrix, x: Matrix, z: Matrix) -> bool:
+    return C.lower @ x <= z <= C.upper @ x
+
+
+@claim(
+    "thesis/proposition-2.4",
+    "q + 1 half-spaces describe the states that can give a measurement (equation 2.46).",
+    expected="proved",
+    C=SENSORS,
+    x=STATE,
+    z=MEASURED,
+)
+def measurement_set(C: IntervalMatrix, x: Matrix, z: Matrix) -> bool:
+    q, n = C.shape
+    left = (diagonal(-z) @ C.upper).stack(Matrix.full(1, n)) @ x + Matrix.full(q, 1).stack(UNIT)
+    right = Matrix.full(q, n).stack(-C.lower.ldiv(z).T) @ x + Matrix.full(q, 1, 0).stack(
+        Matrix("ε")
+    )
+    return explains(C, x, z) == (left >= right)
+
+
+def has_no_ray(C: RandomMatrix, x: Vector) -> bool:
+    return Polyhedron.from_measurement(C.bounds, C.bounds.upper @ x).rays.shape[0] == 0
+
+
+claim(
+    "thesis/lemma-2.4",
+    "The states that can give a measurement form a polyhedron without rays.",
+    expected="refuted",
+    C=random_matrices(uniform=True),
+    x=vectors(kind="finite"),
+)(has_no_ray)
+
+
+@claim(
+    "thesis/lemma-2.4-corrected",
+    "It has no ray exactly if every state is observed.",
+    expected="checked",
+    C=random_matrices(uniform=True),
+    x=vectors(kind="finite"),
+)
+def rays_are_unobserved_states(C: RandomMatrix, x: Vector) -> bool:
+    return has_no_ray(C, x) == C.bounds.lower.is_column_astic()
+
+
+@claim(
+    "thesis/example-2.21",
+    "The five vertices of the states that can give (5, 4).",
+    expected="reproduced",
+)
+def example_measurement() -> Example:
+    C = IntervalMatrix(TWO_SENSORS)
+    found = Polyhedron.from_measurement(C, [5, 4])
+    return Example(C=C, z=vector("5 4")).compare(
+        "vertices", found.vertices, "ε 2; ε 3; 1 e; 2 ε; 3 ε"
+    )
+
+
+@claim("thesis/example-2.22", "The set after the measurement (9, 8).", expected="reproduced")
+def example_correction() -> Example:
+    model = Model(DYNAMICS, C=TWO_SENSORS, x0="[0,1] [1,3]")
+    found = run_reach(model, [[9, 8]])[0].set
+    return Example(model=model, z=vector("9 8")).compare(
+        "vertices", found.vertices, "4 6; 4 7; 5 5; 7 5"
+    )
+
+
+@claim(
+    "thesis/proposition-2.5",
+    "n + q + 1 half-spaces describe the states of a box that can give a measurement (2.48).",
+    expected="proved",
+    max_size=2,
+    C=SENSORS,
+    box=interval_matrices("n", 1, "finite"),
+    x=STATE,
+    z=MEASURED,
+)
+def corrected_box(C: IntervalMatrix, box: IntervalMatrix, x: Matrix, z: Matrix) -> bool:
+    floors = diagonal(-box.lower).stack(diagonal(-z) @ C.upper) @ x
+    ceiling = -(box.upper & C.lower.ldiv(z)).T @ x
+    return (x in box and explains(C, x, z)) == (
+        floors >= Matrix.full(floors.shape[0], 1, 0) and ceiling <= UNIT
+    )
+
+
+@claim(
+    "thesis/corollary-2.3",
+    "That set has no ray, even with unobserved states.",
+    expected="checked",
+    C=random_matrices(uniform=True),
+    box=boxes(),
+)
+def corrected_box_has_no_ray(C: RandomMatrix, box: Box) -> bool:
+    found = Polyhedron.from_box(box) & Polyhedron.from_measurement(
+        C.bounds, C.bounds.lower @ box.upper
+    )
+    return found.rays.shape[0] == 0 and box.upper in found
+
+
+@claim("thesis/example-2.23", "The set after one event from a known start.", expected="reproduced")
+def example_from_a_point() -> Example:
+    model = Model("[1,3] [e,4]; [2,4] 2.5", C="0.5 [e,1]")
+    found = run_reach(model, [3.8])[0].set
+    return Example(model=model, z=vector("3.8")).compare(
+        "vertices", found.vertices, "1 2.8; 1 3.8; 3.3 2.5"
+    )
+
+
+@claim(
+    "thesis/remark-2.17",
+    "From a known state, the next one ranges over a box; from a box, equation 2.50 gives the least "
+    "box around the image.",
+    expected="checked",
+    model=models(),
+)
+def prior_box(model: Model) -> bool:
+    known = model.replace(x0=model.x0.lower)
+    exact = run_reach(known, [None])[0].set == Polyhedron.from_box(model.A.bounds @ known.x0)
+    return exact and run_reach(model, [None])[0].box == run_reach(model, [None], "box")[0].box
+
+
+def bound_as_a_residual(C: Matrix, upper: Matrix, z: Matrix) -> bool:
+    bound = upper & C.ldiv(z)
+    return z.rdiv(bound).ldiv(z) == bound
+
+
+claim(
+    "thesis/lemma-2.5",
+    r"The upper bound Ω equals (z / Ω) \ z, also where z holds ε.",
+    expected="refuted",
+    C=matrices("q", "n"),
+    upper=matrices("n", 1),
+    z=matrices("q", 1),
+)(bound_as_a_residual)
+
+claim(
+    "thesis/lemma-2.5-corrected",
+    "That holds for finite z.",
+    expected="proved",
+    C=matrices("q", "n"),
+    upper=matrices("n", 1, "top"),
+    z=MEASURED,
+)(bound_as_a_residual)
+
+
+@claim(
+    "thesis/proposition-2.6",
+    "Below Ω, the entries of C̄ that lie under those of z / Ω can be replaced by ε (also Remark "
+    "2.39).",
+    expected="proved",
+    C=matrices("q", "n"),
+    bound=matrices("n", 1),
+    x=STATE,
+    z=MEASURED,
+)
+def useless_entries(C: Matrix, bound: Matrix, x: Matrix, z: Matrix) -> bool:
+    least = z.rdiv(bound)
+    kept = C & -(TOP * least.minus(C))  # least ⊖ C is ε exactly where an entry stays.
+    return (x <= bound and z <= C @ x) == (least @ x <= z <= kept @ x)
+
+
+@claim(
+    "thesis/procedure-2.2",
+    "The box of equation 2.55 is the least that holds the states of a box which can give the "
+    "measurement.",
+    expected="checked",
+    model=models(),
+    step=vectors("q", "finite"),
+)
+def least_box(model: Model, step: Vector) -> bool:
+    possible = (model.C.bounds @ model.x0).clip(step)
+    for z in (possible, step):
+        exact = Polyhedron.from_box(model.x0) & Polyhedron.from_measurement(model.C.bounds, z)
+        if make_reach(model, "box").correct(z).current().box != exact.box():
+            return False
+    return True
+
+
+@claim(
+    "thesis/remark-2.38",
+    "With one sensor for each state, the states that can give a measurement form a box.",
+    expected="checked",
+    max_size=0,
+    delays=boxes(),
+    z=vectors(kind="finite"),
+)
+def separate_sensors(delays: Box, z: Vector) -> bool:
+    C = IntervalMatrix(Matrix.diagonal(delays.lower), Matrix.diagonal(delays.upper))
+    return Polyhedron.from_measurement(C, z) == Polyhedron.from_box(
+        Box(C.upper.ldiv(z), C.lower.ldiv(z))
+    )
+
+
+@claim("thesis/example-2.24", "The box after the measurement (5, 4).", expected="reproduced")
+def example_box() -> Example:
+    model, z = Model("0 ε; ε 0", C=TWO_SENSORS, x0="[0,4] [-2,1]"), vector("5 4")
+    box = make_reach(model, "box").correct(z).current().box
+    assume(box is not None)
+    worked = Example(C=model.C.bounds, prior=model.x0, z=z).compare("box", box, "[1,3] [-2,1]")
+    bound = Matrix.column(model.x0.upper) & model.C.bounds.lower.ldiv(Matrix.column(z))
+    return worked.compare("z / Ω", Matrix.column(z).rdiv(bound), "2 4; 1 3")
+
+
+@claim(
+    "thesis/example-3.3-projection",
+    "The second estimate lies outside the exact set, and its projection is (8.692, 6.692). The "
+    "true states lie inside.",
+    expected="reproduced",
+)
+def example_projection() -> Example:
+    model, z = example("thesis-example-3.3"), vector("6.537 11.158")
+    estimate = run_filter(model, z, "inverse").steps[-1].estimate
+    first, second = (step.set for step in run_reach(model.replace(x0="[0,1] [0,1]"), z))
+    members = [[3.956, 2.441] in first, [6.097, 6.924] in second, estimate in second]
+    worked = Example(model=model, z=z).compare("members", members, [True, True, False])
+    return worked.compare("projection", second.project(estimate), "8.692 6.692", within="0.0005")

@@ -36,7 +36,7 @@ def targets():
     for method, n, q, count in (
         ("polyhedra", 6, 3, 100),
         ("bounds", 100, 50, 100),
-        ("box", 1000, 500, 10),
+        ("box", 1000, 500, 40),
     ):
         model = dense(n, q)
         events = simulate(model, count)

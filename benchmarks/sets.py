@@ -64,7 +64,7 @@ def agreement(count=200):
     solve = "print new Polytope<Max>(INEQUALITIES=>[{},{}])->VERTICES;"
     answers = polymake([solve.format(perl(A), perl(B)) for A, B in cases])
     equal = sum(
-        sorted(Matrix(theirs)) == list(Cone.from_inequalities(A, B).generators)
+        sorted(Matrix(theirs).tolist()) == Cone.from_inequalities(A, B).generators.tolist()
         for (A, B), theirs in zip(cases, answers, strict=True)
     )
     print(f"The rays equal polymake's on {equal} of {count} random cones.")

@@ -50,4 +50,4 @@ def greatest_solution(A: Any, B: Any, bound: Any, relation: str = "==") -> Vecto
     # A x ≤ B x says that x ≤ A \ (B x).
     choices = [[(i, -a) for i, a in column] for column in arcs_by_row(left.T, "a matrix")]
     game = Game(choices, arcs_by_row(right, "a matrix"))
-    return tuple(game.solve(vector(bound, left.shape[1], "the bound"))[0])
+    return Vector(game.solve(vector(bound, left.shape[1], "the bound"))[0])

@@ -5,6 +5,7 @@ None of them is ever empty: an intersection that would be is ``None``.
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -100,12 +101,14 @@ class Box:
     def __init__(self, lower: Any, upper: Any = None) -> None:
         if upper is None:
             sides = parse_row(lower, Interval)
+            low, high = Vector(side.lower for side in sides), Vector(side.upper for side in sides)
         else:
             low = vector(lower, name="the lower corner")
             high = vector(upper, len(low), "the upper corner")
-            sides = parse_row(zip(low, high, strict=True), Interval)
-        object.__setattr__(self, "lower", tuple(side.lower for side in sides))
-        object.__setattr__(self, "upper", tuple(side.upper for side in sides))
+            if any(map(operator.gt, low, high)):
+                parse_row(zip(low, high, strict=True), Interval)  # This names the side.
+        object.__setattr__(self, "lower", low)
+        object.__setattr__(self, "upper", high)
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -118,7 +121,7 @@ class Box:
 
     @property
     def midpoint(self) -> Vector:
-        return tuple(side.midpoint for side in self)
+        return Vector(side.midpoint for side in self)
 
     @property
     def is_point(self) -> bool:
@@ -132,7 +135,7 @@ class Box:
 
     def clip(self, point: Any) -> Vector:
         """The member that is nearest to ``point`` (tac2019, equation 10)."""
-        return tuple(map(Interval.clip, self, vector(point, len(self), "the point")))
+        return Vector(map(Interval.clip, self, vector(point, len(self), "the point")))
 
     def _paired(self, other: Box) -> Iterator[tuple[Interval, Interval]]:
         check_length(other.lower, len(self), "the other box")

@@ -110,7 +110,7 @@ def vector(values: Any, length: int | None = None, name: str = "the vector") -> 
     (mpq(1,2), EPS)
     """
     with located(name):
-        entries = tuple(parse_row(values, scalar))
+        entries = Vector(parse_row(values, scalar))
     check_length(entries, length, name)
     return entries
 

@@ -106,7 +106,7 @@ class Matrix(MatrixOperators):
 
     def entries(self) -> Vector:
         """All entries, row by row. Of a single row or column, that is the vector."""
-        return tuple(self.scaled.scalars())
+        return Vector(self.scaled.scalars())
 
     def tolist(self) -> list[list[Scalar]]:
         """Rows of scalars."""
@@ -134,14 +134,14 @@ class Matrix(MatrixOperators):
         return self.take([index]).entries()
 
     def __iter__(self) -> Iterator[Vector]:
-        return map(tuple, self.tolist())
+        return map(Vector, self.tolist())
 
     def stack(self, other: MatrixOperators) -> Self:
         """The rows of this matrix, then those of the other."""
         check_shapes("stack", self, other, self.shape[1] == other.shape[1])
         if not isinstance(other, Matrix):
             return self._of(
-                self.entries() + other.entries(), (self.shape[0] + other.shape[0], self.shape[1])
+                (*self.entries(), *other.entries()), (self.shape[0] + other.shape[0], self.shape[1])
             )
         return self._combined(other, lambda a, b: np.concatenate((a, b)))
 

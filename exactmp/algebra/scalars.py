@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import math
 import numbers
+import operator
 import re
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from enum import Enum
 from typing import Any, Final, TypeAlias
@@ -78,7 +80,6 @@ ZERO: Final = mpq(0)
 ONE: Final = mpq(1)
 
 Scalar: TypeAlias = mpq | Infinity
-Vector: TypeAlias = tuple[Scalar, ...]
 # Whatever `scalar` converts. Those types share no base class, so it checks them as it runs.
 ScalarLike: TypeAlias = Any
 
@@ -161,3 +162,44 @@ def residual(a: Scalar, b: Scalar) -> Scalar:
 def distance(a: Scalar, b: Scalar) -> Scalar:
     """|a − b| for two scalars, which is 0 between equal infinities."""
     return ZERO if a == b else max(a - b, b - a)
+
+
+class Vector(tuple[Scalar, ...]):
+    """A tuple of scalars with the operators of a matrix. `vector` makes one.
+
+    The order is entrywise, where a plain tuple's is that of a dictionary; ``+`` is ⊕, ``&`` is ∧,
+    and ``c * x`` adds c to every entry. To join two vectors, write ``(*x, *y)``.
+    """
+
+    __slots__ = ()
+
+    def _paired(self, other: Any, operation: Callable[[Any, Any], Any]) -> Iterator[Any]:
+        if not isinstance(other, (tuple, list)) or len(other) != len(self):
+            raise InputError(f"{quoted(other)} is not a vector of {len(self)} entries")
+        return map(operation, self, map(scalar, other))
+
+    def __le__(self, other: Any) -> bool:
+        return all(self._paired(other, operator.le))
+
+    def __ge__(self, other: Any) -> bool:
+        return all(self._paired(other, operator.ge))
+
+    def __lt__(self, other: Any) -> bool:
+        return self <= other and not self >= other
+
+    def __gt__(self, other: Any) -> bool:
+        return self >= other and not self <= other
+
+    def __add__(self, other: Any) -> Vector:
+        return Vector(self._paired(other, max))
+
+    def __and__(self, other: Any) -> Vector:
+        return Vector(self._paired(other, min))
+
+    def __mul__(self, factor: ScalarLike) -> Vector:
+        return Vector(scalar(factor) + x for x in self)
+
+    def __neg__(self) -> Vector:
+        return Vector(-x for x in self)
+
+    __radd__, __rand__, __rmul__ = __add__, __and__, __mul__

@@ -107,7 +107,7 @@ class Block:
                 # Outward rounding leaves a sliver around a value that cannot move.
                 if free is not None and free[j].width > 2 * self.grid:
                     moved[j] = free[j].clip(guess)
-        return tuple(moved)
+        return Vector(moved)
 
 
 def _components(
@@ -141,12 +141,12 @@ def solve_by_blocks(
         if not columns:
             least_misfit = TOP
             continue
-        levels, guesses = tuple(finite(z[i]) for i in rows), tuple(state[j] for j in columns)
+        levels, guesses = tuple(finite(z[i]) for i in rows), Vector(state[j] for j in columns)
         solution = solver(Block(C.take(rows, columns), levels, guesses, grid))
         least_misfit = max(least_misfit, solution.least_misfit)
         for j, value in zip(columns, solution.point, strict=True):
             state[j] = value
-    rounded = tuple(round_nearest(value, grid) for value in state)
+    rounded = Vector(round_nearest(value, grid) for value in state)
     misfits = (distance(C.expect_row(i, rounded), v) for i, v in enumerate(z) if v is not None)
     misfit = max(misfits, default=ZERO)
     return Inversion(rounded, misfit <= grid, misfit, least_misfit)

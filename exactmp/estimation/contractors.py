@@ -1,7 +1,8 @@
 """The contractors for E[z | x] = z (tac2019, equations 7 to 9, and Algorithm 1).
 
-A new bound is the root of a polynomial. It is exact if rational, and otherwise rounded outward
-to the resolution, so no solution is ever lost. ``None`` is the empty box.
+A new bound is the root of a polynomial. It is exact if it is a rational of up to some 300 digits,
+and otherwise rounded outward to the resolution,
+so no solution is ever lost. ``None`` is the empty box.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from gmpy2 import mpq
 
 from exactmp.algebra.intervals import Box, Interval
 from exactmp.algebra.literals import check_length
-from exactmp.algebra.rounding import RESOLUTION
+from exactmp.algebra.rounding import RESOLUTION, round_down, round_up
 from exactmp.algebra.scalars import Infinity, Scalar, ScalarLike, distance, positive
 from exactmp.errors import InputError, located, whole_number
 from exactmp.probability.expectation import Expectation
@@ -20,6 +21,9 @@ from exactmp.probability.random_matrix import RandomMatrix
 from exactmp.probability.roots import Root
 
 MAX_SWEEPS = 1_000
+# Each exact root can have several times the digits of the one before. Past this many bits beyond
+# those of the resolution, a rational bound is rounded outward like an irrational one.
+_EXACT_BITS = 1_024
 
 
 class Contractor:
@@ -113,7 +117,13 @@ class Contractor:
         root = self._root(corners, row, column, upward)
         if root is not None:
             side = Interval(corners[0][column], corners[1][column])
-            corners[upward][column] = side.clip(root.upper if upward else root.lower)
+            bound = root.upper if upward else root.lower
+            if (
+                bound.denominator.bit_length()
+                > _EXACT_BITS + self.resolution.denominator.bit_length()
+            ):
+                bound = (round_up if upward else round_down)(bound, self.resolution)
+            corners[upward][column] = side.clip(bound)
 
     def _root(
         self, corners: list[list[Scalar]], row: int, column: int, upward: bool

@@ -4,12 +4,13 @@ Products are quickest when both sides have the same denominator. That of the dat
 changing, so the large matrices are rescaled only a few times in a run.
 """
 
+from collections.abc import Sequence
 from math import lcm
 
 import numpy as np
 
 from exactmp.algebra.matrix import Matrix
-from exactmp.algebra.scalars import Vector
+from exactmp.algebra.scalars import Scalar
 from exactmp.algebra.scaled import align, limit_for
 from exactmp.systems.first_order import FirstOrder
 
@@ -38,7 +39,7 @@ class Envelope:
     def __getitem__(self, key: str) -> Matrix:
         return self._matrices[key]
 
-    def column(self, values: Vector) -> Matrix:
+    def column(self, values: Sequence[Scalar]) -> Matrix:
         """Data as a column, with the scale made fine enough for it."""
         given = Matrix.column(values)
         if self.denominator % given.scaled.denominator:

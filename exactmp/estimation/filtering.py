@@ -102,8 +102,8 @@ class Filter(ABC):
         measured, inputs = point_readings(z, len(self.model.outputs)), self.system.input(u)
         prediction, estimate, consistent, details = self._update(measured, inputs)
         self.k += 1
-        visible = self.system.visible
-        return FilterStep(self.k, prediction[:visible], estimate[:visible], consistent, details)
+        shown = self.system.shown
+        return FilterStep(self.k, shown(prediction), shown(estimate), consistent, details)
 
     def run(self, data: Any, progress: Callable[[int], None] | None = None) -> FilterRun:
         """Take in a list of events, or of bare measurements. ``progress`` hears each count."""

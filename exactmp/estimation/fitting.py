@@ -27,7 +27,7 @@ def balanced(block: Block, point: Sequence[Scalar]) -> tuple[Vector, mpq]:
     """The best common shift of a point, and its misfit: E[z | x + δ] = E[z | x] + δ."""
     residuals = block.residuals(point)
     high, low = max(residuals), min(residuals)
-    return tuple(x - (high + low) / 2 for x in point), (high - low) / 2
+    return Vector(x - (high + low) / 2 for x in point), (high - low) / 2
 
 
 def descend(block: Block, start: Sequence[Scalar]) -> tuple[Vector, mpq]:
@@ -54,7 +54,7 @@ class Chart:
         safe = np.clip(np.nan_to_num(step), -_FARTHEST, _FARTHEST).tolist()
         grid = min(self._block.grid, self._unit * _NUDGE**2)
         moves = (round_nearest(self._unit * mpq(size), grid) for size in safe)
-        return tuple(x + move for x, move in zip(self._centre, moves, strict=True))
+        return Vector(x + move for x, move in zip(self._centre, moves, strict=True))
 
     def residuals(self, step: Floats) -> Floats:
         return np.array([float(r / self._unit) for r in self._exact(self.point(step))])

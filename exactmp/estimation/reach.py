@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
-from exactmp.algebra.intervals import Box, Interval
+from exactmp.algebra.intervals import Box
 from exactmp.algebra.scalars import EPS, TOP, Vector
 from exactmp.errors import InputError, LimitError, located, quoted
 from exactmp.systems.events import events_of, readings
@@ -56,7 +56,10 @@ class Reach(ABC):
 
     def _band(self, z: Any) -> Box:
         given = readings(z, len(self.model.outputs))
-        return Box([Interval(EPS, TOP) if value is None else value for value in given])
+        lower = (EPS if value is None else getattr(value, "lower", value) for value in given)
+        return Box(
+            lower, (TOP if value is None else getattr(value, "upper", value) for value in given)
+        )
 
     def current(self) -> ReachStep:
         box, found = self._described(self._state)
@@ -87,7 +90,7 @@ class Reach(ABC):
 
     def __contains__(self, state: Any) -> bool:
         """Whether a state of the model lies in the current set."""
-        return self._holds(self._state, self.system.lift(state)[: self.system.visible])
+        return self._holds(self._state, self.system.shown(self.system.lift(state)))
 
     # A method keeps all that it knows in one value, which these do not change but replace.
     @abstractmethod

@@ -179,7 +179,7 @@ class BoundsReach(Reach):
             fails = np.asarray(missed > 0, dtype=bool)
             lows[rows[fails]] = trial[fails] + missed[fails]
             highs[rows[~fails]] = trial[~fails]
-        return tuple(scale.holding(highs).scalars())
+        return Vector(scale.holding(highs).scalars())
 
     def _box(self, layer: _Layer, later: Sequence[_Layer] = ()) -> Box:
         visible = Matrix.identity(self.system.size).take(range(self.system.visible))
@@ -190,12 +190,12 @@ class BoundsReach(Reach):
             return None, None
         box = self._box(state)
         hidden = (EPS,) * (self.system.size - len(box))
-        self._state = state._replace(hint=state.hint + self._ends.column(box.lower + hidden))
+        self._state = state._replace(hint=state.hint + self._ends.column((*box.lower, *hidden)))
         return box, box
 
     def _through(self, last: _Layer | None, point: Vector) -> _Layer | None:
         hidden = self.system.size - len(point)
-        floor, cap = (self._ends.column(point + (end,) * hidden) for end in (EPS, TOP))
+        floor, cap = (self._ends.column((*point, *[end] * hidden)) for end in (EPS, TOP))
         return last and self._capped(last._replace(floor=last.floor + floor), cap)
 
     def _holds(self, state: _Layer | None, point: Vector) -> bool:
@@ -233,7 +233,9 @@ class BoundsReach(Reach):
         """
         n, last = self.system.visible, self._state
         layers = self._layers(
-            last if state is None else self._through(last, self.system.lift(state)[:n])
+            last
+            if state is None
+            else self._through(last, self.system.shown(self.system.lift(state)))
         )
         x = {k: layer.greatest.take(range(n)) for k, layer in enumerate(layers)}
         copies = dict(zip(self.system.origins, layers[0].greatest.entries(), strict=True))

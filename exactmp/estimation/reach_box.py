@@ -41,13 +41,13 @@ class BoxReach(Reach):
             [ends["C+"].scaled, upper.scaled, floor.scaled, ends.fitted(state.lower).scaled],
             growth=2,
         )
-        levels, lower = z.values[:, 0], low.values.copy()
-        for row in np.flatnonzero(levels >= -z.limit):
-            able = np.flatnonzero(C.values[row] + x.values[:, 0] >= levels[row])
-            if not len(able):
-                return None
-            if len(able) == 1:
-                lower[able[0], 0] = max(lower[able[0], 0], levels[row] - C.values[row, able[0]])
+        able = np.asarray(C.values + x.values.T >= z.values, dtype=bool)
+        counts, measured = np.count_nonzero(able, axis=1), z.finite_mask()[:, 0]
+        if not counts[measured].all():
+            return None
+        rows, lower = np.flatnonzero(measured & (counts == 1)), low.values.copy()
+        columns = able[rows].argmax(axis=1)
+        np.maximum.at(lower[:, 0], columns, z.values[rows, 0] - C.values[rows, columns])
         raised = Matrix.from_scaled(low.holding(lower, max(low.bound, z.bound + C.bound)))
         return Corners(raised, upper) if raised <= upper else None
 

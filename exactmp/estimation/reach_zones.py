@@ -40,7 +40,7 @@ class ZoneReach(Reach):
 
     def _start(self) -> _Zones:
         sides = [Interval(EPS, TOP) if side.upper is EPS else side for side in self.system.x0]
-        pattern = tuple(EPS if high is EPS else ZERO for high in self.system.x0.upper)
+        pattern = Vector(EPS if high is EPS else ZERO for high in self.system.x0.upper)
         return _Zones(ZoneUnion([Zone.from_box(sides)]), pattern)
 
     def _predicted(self, state: _Zones, u: Vector) -> _Zones:
@@ -52,7 +52,7 @@ class ZoneReach(Reach):
         for i in self.system.order:
             if terms := _terms(rows[i], numbers, offsets):
                 union, offsets[i] = _split(union, i + 1, terms, terms), ZERO
-        return _Zones(union.project(range(1, size + 1)).merged(), tuple(offsets[:size]))
+        return _Zones(union.project(range(1, size + 1)).merged(), Vector(offsets[:size]))
 
     def _corrected(self, state: _Zones, band: Box) -> _Zones:
         union, numbers = state.union, range(1, self.system.size + 1)
@@ -73,4 +73,4 @@ class ZoneReach(Reach):
     def _holds(self, state: _Zones, point: Vector) -> bool:
         if any((x is EPS) != (mark is EPS) for x, mark in zip(point, state.pattern, strict=False)):
             return False
-        return super()._holds(state, tuple(ZERO if x is EPS else x for x in point))
+        return super()._holds(state, Vector(ZERO if x is EPS else x for x in point))

@@ -79,7 +79,7 @@ def parse_table(text: str, is_known: Callable[[str], bool], wanted: str) -> Tabl
     if not known:
         raise InputError(f"no header names the columns; start with a line such as {wanted}")
     if not any(mark in lines[number].strip() for mark in _SEPARATORS):
-        separator = ";"  # With one column, a comma can only be a decimal comma.
+        separator = "\t"  # With one column, a comma separates nothing.
     body = [line.strip() if separator == " " else line for line in lines[number:]]
     body[1:] = ["#" if line.lstrip().startswith("#") else line for line in body[1:]]
     rows = [(line + number, cells) for line, cells in _split("\n".join(body), separator)]

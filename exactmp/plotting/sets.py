@@ -11,7 +11,7 @@ from matplotlib.path import Path
 
 from exactmp.algebra.intervals import Box, Interval
 from exactmp.algebra.literals import vector
-from exactmp.algebra.scalars import EPS, Vector, finite
+from exactmp.algebra.scalars import EPS, Scalar, Vector, finite
 from exactmp.errors import InputError
 from exactmp.plotting.figures import as_text, colour, new_figure
 from exactmp.plotting.outlines import corners, outline
@@ -84,7 +84,7 @@ def _window(unions: list[ZoneUnion], points: list[Vector]) -> Box:
     return Box([min(axis) - margin for axis in values], [max(axis) + margin for axis in values])
 
 
-def _placed(points: Sequence[Vector], view: Box) -> list[list[float]]:
+def _placed(points: Sequence[Sequence[Scalar]], view: Box) -> list[list[float]]:
     return [[float(view.lower[j] if p[j] is EPS else p[j]) for p in points] for j in range(2)]
 
 

@@ -68,5 +68,5 @@ class IsotoneMap(Expectation):
         return self._shape
 
     def compare(self, row: int, point: Sequence[Scalar], level: Scalar) -> int:
-        outputs = vector(self._function(tuple(point)), self._shape[0], "the function's result")
+        outputs = vector(self._function(Vector(point)), self._shape[0], "the function's result")
         return order(outputs[row], level)

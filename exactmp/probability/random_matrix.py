@@ -93,7 +93,7 @@ class RandomMatrix(Expectation):
     def expect(self, state: Any) -> Vector:
         """E[C ⊗ x] for x = ``state`` (tac2019, equation 6)."""
         point = vector(state, self._columns, "the state")
-        return tuple(self.expect_row(row, point) for row in range(len(self.arcs)))
+        return Vector(self.expect_row(row, point) for row in range(len(self.arcs)))
 
     def terms(self, row: int, point: Sequence[Scalar]) -> list[Term]:
         """The variables c_ij + x_j of one row that are finite."""

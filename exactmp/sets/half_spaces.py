@@ -49,11 +49,11 @@ def separator(generators: Matrix, point: Vector, projection: Vector) -> HalfSpac
     stored = generators.scaled.tightened()
     large = level + mpq(2 * stored.bound, stored.denominator)
     greater = [EPS if j == i else large if x is EPS else -x for j, x in enumerate(point)]
-    return HalfSpace(tuple(greater), _unit(i, level, len(point)))
+    return HalfSpace(Vector(greater), _unit(i, level, len(point)))
 
 
 def _unit(index: int, value: Scalar, length: int) -> Vector:
-    return tuple(value if j == index else EPS for j in range(length))
+    return Vector(value if j == index else EPS for j in range(length))
 
 
 def polar(generators: Matrix) -> list[HalfSpace]:
@@ -68,7 +68,9 @@ def polar(generators: Matrix) -> list[HalfSpace]:
         others = Matrix.identity(dimension).minus(own)
         for row in intersect(None, generators @ others, generators @ own):
             if row[i] is not EPS:
-                found.append(HalfSpace((*row[:i], EPS, *row[i + 1 :]), _unit(i, row[i], dimension)))
+                found.append(
+                    HalfSpace(Vector((*row[:i], EPS, *row[i + 1 :])), _unit(i, row[i], dimension))
+                )
     return found
 
 
@@ -98,6 +100,6 @@ def irredundant(spaces: Sequence[HalfSpace], dimension: int) -> list[HalfSpace]:
     merged: dict[Vector, Vector] = {}
     for space in (spaces[index] for index in kept):
         top = finite(max((a for a in space.greater if a is not EPS), default=max(space.lesser)))
-        left, right = (tuple(x - top for x in side) for side in (space.greater, space.lesser))
-        merged[left] = tuple(map(max, right, merged.get(left, right)))
+        left, right = -top * space.greater, -top * space.lesser
+        merged[left] = right + merged.get(left, right)
     return [HalfSpace(left, right) for left, right in merged.items()]

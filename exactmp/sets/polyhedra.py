@@ -133,7 +133,7 @@ class Polyhedron:
         """Half-spaces that describe the polyhedron, none of which the others imply."""
         if not self.vertices.shape[0]:
             nothing = (EPS,) * self.dimension
-            return (HalfSpace((*nothing, EPS), (*nothing, ZERO), affine=True),)
+            return (HalfSpace(Vector((*nothing, EPS)), Vector((*nothing, ZERO)), affine=True),)
         return tuple(replace(space, affine=True) for space in self.cone.half_spaces)
 
     @property
@@ -144,7 +144,7 @@ class Polyhedron:
         return greater.take(None, states), greater.T[n], lesser.take(None, states), lesser.T[n]
 
     def _lifted(self, point: Any) -> Vector:
-        return (*vector(point, self.dimension, "the point"), ZERO)
+        return Vector((*vector(point, self.dimension, "the point"), ZERO))
 
     def point(self) -> Vector | None:
         """Some point, found without enumerating vertices; ``None`` if there is none."""
@@ -164,7 +164,7 @@ class Polyhedron:
             return Membership(separator=replace(found.separator, affine=True))
         given = self._lifted(point)[:-1]
         weights = tuple(min(weight, ZERO) for weight in self.vertices.T.ldiv(given))
-        return Membership(weights + self.rays.T.ldiv(given))
+        return Membership(Vector((*weights, *self.rays.T.ldiv(given))))
 
     def project(self, point: Any) -> Vector:
         """The tropical projection of a point (thesis, Example 3.3). A member stays where it is."""
@@ -244,7 +244,7 @@ class Polyhedron:
 
 
 def _affine(point: Vector) -> Vector | None:
-    return None if point[-1] is EPS else tuple(x - point[-1] for x in point[:-1])
+    return None if point[-1] is EPS else Vector(x - point[-1] for x in point[:-1])
 
 
 def homogeneous(matrix: Matrix) -> Matrix:

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
+from itertools import compress
 from typing import Any
+
+import numpy as np
 
 from exactmp.algebra.intervals import Box
 from exactmp.algebra.scalars import Vector
 from exactmp.errors import InputError
 from exactmp.limits import account
-from exactmp.sets.zones import Zone
+from exactmp.sets.zones import Zone, order_keys
 
 
 def outside(zone: Zone, hole: Zone) -> Iterator[Zone]:
@@ -105,11 +108,12 @@ class ZoneUnion:
 
     def pruned(self) -> ZoneUnion:
         """The same set without the members that lie within one other member."""
-        kept: list[Zone] = []
-        for zone in self.zones:
-            if not any(zone <= other for other in kept):
-                kept = [*(other for other in kept if not other <= zone), zone]
-        return ZoneUnion(kept, self.dimension)
+        keys, kept = order_keys(self.zones), np.zeros(len(self), dtype=bool)
+        for index, row in enumerate(keys):
+            others = np.flatnonzero(kept)
+            if not (row <= keys[others]).all(axis=1).any():
+                kept[others], kept[index] = ~(keys[others] <= row).all(axis=1), True
+        return ZoneUnion(compress(self.zones, kept), self.dimension)
 
     def reduced(self) -> ZoneUnion:
         """The same set without the members that the others cover together."""

@@ -7,7 +7,7 @@ a whole unit is strict.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -296,6 +296,15 @@ class Zone:
 def _keys(values: Integers, strict: Any) -> Integers:
     """Integers in the order of the bounds (Remark 2.21)."""
     return np.asarray(2 * values - strict)
+
+
+def order_keys(zones: Sequence[Zone]) -> Integers:
+    """A row for each zone with a point, such that inclusion is the entrywise order of the rows."""
+    forms = [zone._canonical() for zone in zones]
+    scaled = align([values for values, _ in forms]) if forms else []
+    return np.array(
+        [_keys(s.values, form[1]).ravel() for s, form in zip(scaled, forms, strict=True)]
+    )
 
 
 def _bound(values: Scaled, strict: Mask, i: int, j: int) -> Bound:

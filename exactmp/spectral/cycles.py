@@ -124,7 +124,7 @@ class Policy:
         pairs = list(zip(self.p.tolist(), self.q.tolist(), strict=True))
         distinct = {pair: node for node, pair in enumerate(pairs)}
         values = {pair: self.rate(node) for pair, node in distinct.items()}
-        return tuple(map(values.__getitem__, pairs))
+        return Vector(map(values.__getitem__, pairs))
 
     def fastest(self) -> int:
         """A node of the greatest rate, in a graph with a cycle."""
@@ -166,7 +166,7 @@ class CriticalCycle:
 
     @cached_property
     def potentials(self) -> Vector:
-        return tuple(self._potentials.scalars())
+        return Vector(self._potentials.scalars())
 
 
 def critical_cycle(policy: Policy, min_plus: bool) -> CriticalCycle:

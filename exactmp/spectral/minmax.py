@@ -99,7 +99,7 @@ class MinMaxSystem:
 
     def __call__(self, state: Any) -> Vector:
         size = len(self.clauses)
-        return tuple(self._game(ZERO, range(size))[0](vector(state, size, "the state")))
+        return Vector(self._game(ZERO, range(size))[0](vector(state, size, "the state")))
 
     @cached_property
     def cycle_time(self) -> CycleTime:
@@ -122,7 +122,7 @@ class MinMaxSystem:
             return max(clause, key=lambda k: (layers[k][0], layers[k][1] + clause[k]))
 
         replies = tuple(tuple(map(reply, clauses)) for clauses in self.clauses)
-        return CycleTime(tuple(rates[j] for j in range(size)), tuple(chosen), replies)
+        return CycleTime(Vector(rates[j] for j in range(size)), tuple(chosen), replies)
 
     def fixed_point(self) -> Vector | None:
         """A finite x with f(x) = λ + x and x1 = 0. There is one exactly if λ is global."""
@@ -135,7 +135,7 @@ class MinMaxSystem:
         ]
         # Below a point that f − λ does not raise, the greatest that it does not lower is fixed.
         point = game.solve(game.longest_paths(strategy, [ZERO] * len(strategy)))[0]
-        return tuple(x - point[0] for x in point)
+        return Vector(x - point[0] for x in point)
 
     def formulas(self) -> list[str]:
         def spelled(clause: Clause) -> str:

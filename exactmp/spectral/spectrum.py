@@ -50,7 +50,7 @@ class Spectrum:
         self._policy = Policy(self._graph)
 
     def _signed(self, values: Any) -> Vector:
-        return tuple(-x for x in values) if self.min_plus else tuple(values)
+        return -Vector(values) if self.min_plus else Vector(values)
 
     @cached_property
     def critical_cycle(self) -> CriticalCycle:
@@ -146,7 +146,7 @@ class Spectrum:
     def eigenvalues(self) -> Vector:
         """All eigenvalues, from `eigenvalue` on. ε is one if a column is ε throughout."""
         rates = sorted({part.rate for part in self._spectral}, reverse=not self.min_plus)
-        return (*rates, *self._signed([EPS] * bool(self._sinks)))
+        return Vector((*rates, *self._signed([EPS] * bool(self._sinks))))
 
     @property
     def eigenvector_count(self) -> int:

@@ -188,7 +188,7 @@ class EventGraph:
         """
         total = whole_number("firings", firings, most=MAX_FIRINGS)
         dates = list(islice(self._firings(inputs, scalar(start), scalar(marked_at)), total))
-        return {name: tuple(row[name] for row in dates) for name in self.transitions}
+        return {name: Vector(row[name] for row in dates) for name in self.transitions}
 
     def counters(
         self,

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from gmpy2 import mpq
+
 from exactmp.algebra.intervals import Interval
 from exactmp.algebra.literals import check_length, listed, parse_row, vector
 from exactmp.algebra.scalars import EPS, TOP, Scalar, Vector, scalar
@@ -16,8 +18,8 @@ Reading: TypeAlias = Scalar | Interval | None
 
 
 def reading(source: Any) -> Reading:
-    if source is None:
-        return None
+    if source is None or isinstance(source, mpq):
+        return source
     ends = Interval(source)
     if ends.lower is TOP:
         raise InputError("a measurement is ⊤; give a time, or leave it empty if it was missed")

@@ -71,7 +71,7 @@ class FirstOrder:
         """Convert u(k). ``None``, for the whole or for one input, means ε: no input."""
         count = self.B.shape[1]
         if values is None:
-            return (EPS,) * count
+            return Vector([EPS] * count)
         if isinstance(values, (list, tuple)):
             values = [EPS if value is None else value for value in values]
         return _below_top(vector(values, count, "the input"), "the input")
@@ -81,16 +81,23 @@ class FirstOrder:
         if state is None:
             return self.x0.midpoint
         point = _below_top(vector(state, self.visible, "the state"), "the state")
-        return tuple(point[j] if kind == "x" else EPS for kind, j, _ in self.origins)
+        return Vector(point[j] if kind == "x" else EPS for kind, j, _ in self.origins)
+
+    def shown(self, state: Sequence[Scalar]) -> Vector:
+        """A state without its copies."""
+        return Vector(state[: self.visible])
 
     def advance(
-        self, state: Vector, inputs: Vector, settle: Callable[[int, Sequence[Scalar]], Scalar]
+        self,
+        state: Sequence[Scalar],
+        inputs: Sequence[Scalar],
+        settle: Callable[[int, Sequence[Scalar]], Scalar],
     ) -> Vector:
         """x(k) in firing order (equation 1.12): ``settle`` evaluates a row of `transition`."""
         point: list[Scalar] = [*(EPS,) * self.size, *state, *inputs]
         for row in self.order:
             point[row] = settle(row, point)
-        return tuple(point[: self.size])
+        return Vector(point[: self.size])
 
     def predict(self, state: Vector, inputs: Vector) -> Vector:
         """E[x(k) | x(k−1)] (tac2019, equation 15), by the plug-in rule where A0 has entries."""

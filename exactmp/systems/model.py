@@ -154,7 +154,7 @@ class Model:
         earlier state for that state. With longer lags, the earlier states are like ``at``.
         """
         system = self.first_order
-        return system.predict(system.lift(at), system.input(inputs))[: len(self.states)]
+        return system.shown(system.predict(system.lift(at), system.input(inputs)))
 
     def expected_output(self, at: Any = None) -> Vector:
         """E[z | x = at]."""

@@ -9,6 +9,7 @@ from gmpy2 import mpq
 from exactmp.algebra.scalars import EPS, ONE, ZERO, Scalar
 from exactmp.errors import whole_number
 from exactmp.probability.laws import Law, Uniform
+from exactmp.probability.maxima import contenders
 from exactmp.probability.random_matrix import RandomMatrix
 from exactmp.systems.events import Event
 from exactmp.systems.inputs import Gap
@@ -44,7 +45,10 @@ def trajectory(model: Model, steps: int, seed: int) -> Iterator[Event]:
         return law.quantile(source.randint(1, LEVELS) * _GRID, _GRID)
 
     def draw_row(matrix: RandomMatrix, row: int, point: Sequence[Scalar]) -> Scalar:
-        return max((draw(law) + point[j] for j, law in matrix.arcs[row].items()), default=EPS)
+        if not (terms := matrix.terms(row, point)):
+            return EPS
+        floor, rivals = contenders(terms)  # The other delays cannot matter, and are not drawn.
+        return max([floor, *(draw(law) + shift for law, shift in rivals)])
 
     gaps = _gaps(model)
     state = tuple(

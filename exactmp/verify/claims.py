@@ -10,11 +10,13 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
+import gmpy2
 import numpy as np
 from hypothesis.errors import UnsatisfiedAssumption
 from hypothesis.strategies import SearchStrategy
 
-from exactmp.errors import ExactmpError, InputError, quoted, unknown, whole_number
+from exactmp.errors import ExactmpError, InputError, located, quoted, unknown, whole_number
+from exactmp.verify.declarations import declaration_of
 
 VERDICTS = ("proved", "checked", "reproduced", "refuted", "undecided")
 _HOLDS = VERDICTS[:3]
@@ -28,6 +30,8 @@ class HypothesisUnmetError(ExactmpError):
 
 def assume(*conditions: object) -> None:
     """State hypotheses. A case that misses one is passed over."""
+    if any(isinstance(condition, Iterator) for condition in conditions):
+        raise InputError("assume got a generator, which is always true; write assume(all(…))")
     if not all(conditions):
         raise HypothesisUnmetError
 
@@ -58,11 +62,24 @@ class Claim:
     def holds(self, values: Mapping[str, Any]) -> bool | None:
         """The claim's truth in one case; ``None`` if the case misses a hypothesis."""
         try:
-            return truth(self.function(**values))
+            with exactly():
+                return truth(self.function(**values))
         except (HypothesisUnmetError, UnsatisfiedAssumption):
             return None
         except AssertionError:
             return False
+
+
+@contextmanager
+def exactly() -> Iterator[None]:
+    """A float that meets an exact value makes it inexact, and no verdict may rest on that."""
+    try:
+        with gmpy2.context(trap_inexact=True):
+            yield
+    except gmpy2.InexactResultError:
+        raise InputError(
+            'a float made a value inexact; write scalar("0.5") or a fraction'
+        ) from None
 
 
 def truth(outcome: object) -> bool:
@@ -128,6 +145,9 @@ def claim(
         if not isinstance(strategy, SearchStrategy):
             raise InputError(f"{id}: {name} is {quoted(strategy)}; give a strategy, as scalars()")
 
+    with located(id):
+        cases = tuple(_conformed(example, variables) for example in examples)
+
     def decorate(function: Callable[..., Any]) -> Claim:
         try:
             inspect.signature(function).bind(**variables)
@@ -135,12 +155,24 @@ def claim(
             raise InputError(f"{id}: {error}; give each argument a strategy") from None
         weight = whole_number("cost", cost, least=1)
         largest = None if max_size is None else whole_number("max_size", max_size)
-        made = Claim(id, statement, expected, function, variables, tuple(examples), weight, largest)
+        made = Claim(id, statement, expected, function, variables, cases, weight, largest)
         if (collected := _collected.get()) is not None:
             collected.append(made)
         return made
 
     return decorate
+
+
+def _conformed(example: Mapping[str, Any], variables: Mapping[str, object]) -> dict[str, Any]:
+    if example.keys() != variables.keys():
+        raise InputError(f"an example must give exactly these values: {', '.join(variables)}")
+    values = dict(example)
+    for name, strategy in variables.items():
+        if declaration := declaration_of(strategy):
+            values[name] = declaration.converted(values[name])
+            if not declaration.holds(values[name]):
+                raise InputError(f"{name} in an example has not the declared shape and kind")
+    return values
 
 
 @contextmanager

@@ -6,13 +6,9 @@ from typing import Any
 
 from hypothesis.strategies import SearchStrategy
 
-from exactmp.algebra.intervals import Box, IntervalMatrix
-from exactmp.algebra.matrix import Matrix
-from exactmp.algebra.operators import MatrixOperators
-from exactmp.algebra.scalars import EPS, TOP, scalar
 from exactmp.errors import ExactmpError, InputError, ToolkitError
 from exactmp.verify.claims import HypothesisUnmetError, truth
-from exactmp.verify.strategies import Declaration, declaration_of
+from exactmp.verify.declarations import Declaration, declaration_of
 
 # For one exact case.
 _SECONDS = 30
@@ -35,13 +31,18 @@ def exists(
     """
     declared = {}
     for name, strategy in variables.items():
-        declaration = declaration_of(strategy) if isinstance(strategy, SearchStrategy) else None
+        declaration = declaration_of(strategy)
         if declaration is None or any(isinstance(size, str) for size in declaration.shape):
             raise InputError(f"exists: declare {name} with numbers for sizes, as in matrices(2, 2)")
         declared[name] = declaration
     if witness is not None:
-        fits = all(_is_member(witness[name], declared[name]) for name in declared)
-        if fits and _meets(condition, witness):
+        # A hint that is inexact, or outside its declaration, would prove too much.
+        hint = {
+            name: declaration.converted(witness[name]) for name, declaration in declared.items()
+        }
+        if all(declared[name].holds(value) for name, value in hint.items()) and _meets(
+            condition, hint
+        ):
             return True
     return _ask_solver(condition, declared, hinted=witness is not None)
 
@@ -51,31 +52,6 @@ def _meets(condition: Callable[..., bool], values: Mapping[str, Any]) -> bool:
         return truth(condition(**values))
     except (HypothesisUnmetError, AssertionError):
         return False
-
-
-def _is_member(value: Any, declaration: Declaration) -> bool:
-    """A hint outside its declaration would prove too much."""
-    form, shape, kind = declaration.form, declaration.shape, declaration.kind
-    if form in ("interval matrix", "box"):
-        end = Declaration("vector" if form == "box" else "matrix", shape, kind)
-        is_pair = isinstance(value, (IntervalMatrix, Box))
-        return is_pair and _is_member(value.lower, end) and _is_member(value.upper, end)
-    if form == "size":
-        return bool(value == shape[0])
-    if form != "matrix":
-        entries = [value] if form == "scalar" else list(value)
-        banned = {"finite": (EPS, TOP), "eps": (TOP,), "top": ()}[kind]
-        return len(entries) == (shape[0] if shape else 1) and all(
-            scalar(x) not in banned for x in entries
-        )
-    if not isinstance(value, MatrixOperators) or value.shape != shape:
-        return False
-    rows, columns = value.shape
-
-    def lacks_top(matrix: Any) -> bool:
-        return (Matrix.full(1, rows, 0) @ matrix @ Matrix.full(columns, 1, 0))[0, 0] is not TOP
-
-    return kind == "top" or (lacks_top(value) and (kind == "eps" or lacks_top(-value)))
 
 
 def _ask_solver(

@@ -23,6 +23,8 @@ class Identity:
 
     def __init__(self, left: Any, right: Any = 0, *, scope: str = "") -> None:
         lefts, rights = _expressions(left), _expressions(right)
+        if len({side.shape for side in (left, right) if hasattr(side, "shape")}) > 1:
+            raise InputError(f"the sides have the shapes {left.shape} and {right.shape}")
         if len(rights) == 1:
             rights *= len(lefts)
         if not lefts or len(lefts) != len(rights):
@@ -31,10 +33,14 @@ class Identity:
         self.scope = scope
 
     def is_proved(self) -> bool:
-        """Whether every difference simplifies to zero."""
+        """Whether every difference simplifies to zero.
+
+        SymPy's closed form of a sum, product, integral or limit with a parameter can be wrong at
+        special values, so these stay unevaluated.
+        """
         import sympy
 
-        differences = (sympy.expand((left - right).doit()) for left, right in self.sides)
+        differences = (sympy.expand(_opaque(left - right)) for left, right in self.sides)
         return all(d == 0 or sympy.simplify(d) == 0 for d in differences)
 
     def counterexample(self, seed: int = 0) -> dict[str, str] | None:
@@ -52,6 +58,25 @@ class Identity:
                     ):
                         return shown | {"left": str(ours), "right": str(theirs)}
         return None
+
+
+def _opaque(expression: Any) -> Any:
+    import sympy
+
+    kinds = (sympy.Sum, sympy.Product, sympy.Integral, sympy.Limit)
+    derived = expression.replace(
+        lambda e: isinstance(e, sympy.Derivative), lambda e: e.doit(deep=False)
+    )
+    derived = derived.replace(
+        lambda e: (
+            isinstance(e, kinds[:2])
+            and all(end.is_Integer for _, *ends in e.limits for end in ends)
+        ),
+        lambda e: e.doit(deep=False),
+    )
+    return derived.xreplace(
+        {e: sympy.Dummy() for e in derived.atoms(*kinds) if e.free_symbols}
+    ).doit()
 
 
 def _expressions(side: Any) -> list[Any]:
@@ -75,7 +100,7 @@ def _instance(
     from sympy.core.function import AppliedUndef
 
     def number() -> Any:
-        return sympy.Rational(source.randint(-4, 4), source.choice([1, 1, 2]))
+        return sympy.Rational(source.choice([0, 1, 2, *range(-4, 5)]), source.choice([1, 1, 1, 2]))
 
     pair, shown = sympy.Tuple(left, right), {}
     calls = {(call.func, len(call.args)) for call in pair.atoms(AppliedUndef)}
@@ -86,7 +111,7 @@ def _instance(
         body = sum((number() * a * b for a in (1, *arguments) for b in (1, *arguments)), number())
         shown[str(function)] = str(sympy.Lambda(arguments, body))
         pair = pair.replace(function, sympy.Lambda(arguments, body))
-    pair = pair.doit()
+    pair = pair.replace(lambda e: isinstance(e, sympy.Derivative), lambda e: e.doit(deep=False))
     values = {}
     for symbol in sorted(pair.free_symbols, key=str):
         allowed = (v for v in (number() for _ in range(20)) if sympy.check_assumptions(v, symbol))

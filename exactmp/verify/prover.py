@@ -16,8 +16,8 @@ import z3
 
 from exactmp.errors import ToolkitError
 from exactmp.verify.claims import Claim
+from exactmp.verify.declarations import Declaration
 from exactmp.verify.paths import Formula, OutOfTime, Path, Unsupported, any_of, explore, solve
-from exactmp.verify.strategies import Declaration
 from exactmp.verify.variables import Unknown, disguised, symbolic_matrices
 
 _KINDS = {"finite": "real", "eps": "real or ε", "top": "real, ε or ⊤"}

@@ -8,11 +8,19 @@ from typing import Any
 
 from exactmp.algebra.scalars import positive
 from exactmp.errors import ToolkitError, counted, whole_number
-from exactmp.verify.claims import Claim, Counterexample, HypothesisUnmetError, Result, truth
+from exactmp.verify.claims import (
+    Claim,
+    Counterexample,
+    HypothesisUnmetError,
+    Result,
+    exactly,
+    truth,
+)
+from exactmp.verify.declarations import declaration_of
 from exactmp.verify.examples import Example
 from exactmp.verify.identities import Identity
 from exactmp.verify.search import Tally, search
-from exactmp.verify.strategies import LARGEST_SIZE, declaration_of
+from exactmp.verify.strategies import LARGEST_SIZE
 
 CASES = 100
 TIME_LIMIT = 30
@@ -47,7 +55,8 @@ def check(
 
     try:
         if not claim.variables:
-            return _closed(claim, verdict, start)
+            with exactly():
+                return _closed(claim, verdict, start)
         share = max(1, count // claim.cost)
         tally = search(claim, share, start)
         tested = _tested(claim, verdict, tally, share)
@@ -125,7 +134,8 @@ def _proved(
     if attempt.counterexample is not None:
         scope = "found by the solver, and replayed exactly"
         return result(verdict="refuted", scope=scope, counterexample=attempt.counterexample)
-    if attempt.witnessed:
+    # A statement on matrices that is proved for 1×1 alone has not met a matrix yet.
+    if attempt.witnessed and len(attempt.proved) >= min(2, max_size) ** len(prover.names):
         stopped = f"; no further: {attempt.stopped}" if attempt.stopped else ""
         return result(verdict="proved", scope=prover.scope() + stopped)
     if attempt.stopped:

@@ -5,9 +5,8 @@ A size is a number, or a name such as ``"n"``, which stands for one size through
 The strategies up to `boxes` also declare their variable to the prover.
 """
 
-from dataclasses import dataclass
 from itertools import permutations
-from typing import Any, TypeVar
+from typing import Any
 
 from gmpy2 import mpq
 from hypothesis import strategies as st
@@ -15,7 +14,7 @@ from hypothesis import strategies as st
 from exactmp.algebra.intervals import Box, IntervalMatrix
 from exactmp.algebra.matrix import Matrix
 from exactmp.algebra.scalars import EPS, TOP, Scalar, Vector
-from exactmp.errors import unknown, whole_number
+from exactmp.errors import InputError, unknown, whole_number
 from exactmp.probability.laws import Constant, Discrete, Histogram, Law, Triangular, Uniform
 from exactmp.probability.maxima import maximum
 from exactmp.probability.random_matrix import RandomMatrix
@@ -23,9 +22,9 @@ from exactmp.sets.constraints import Bound
 from exactmp.sets.polyhedra import Polyhedron
 from exactmp.sets.zones import Zone
 from exactmp.systems.model import Model
+from exactmp.verify.declarations import Declaration, declared
 
 Size = int | str
-T = TypeVar("T")
 
 LARGEST_SIZE = 3
 # A table makes each scalar a single draw, which keeps cases quick and shrinks them toward 0.
@@ -38,34 +37,15 @@ _POSITIVE = _WIDTHS.map(lambda width: width or mpq(5))
 _MODEST = st.sampled_from(_SMALL + _RARE)
 
 
-@dataclass(frozen=True)
-class Declaration:
-    """The values that a strategy ranges over, for the prover to take all at once."""
-
-    form: str
-    shape: tuple[Size, ...]
-    kind: str = "finite"
-
-
-def _declared(strategy: st.SearchStrategy[T], declaration: Declaration) -> st.SearchStrategy[T]:
-    # Hypothesis shares equal strategies, so the declaration goes on a wrapper of its own.
-    wrapper = strategy.map(lambda value: value)
-    vars(wrapper)["exactmp_declaration"] = declaration
-    return wrapper
-
-
-def declaration_of(strategy: st.SearchStrategy[Any]) -> Declaration | None:
-    """``None`` for a strategy that can only be sampled, such as a mapped or a filtered one."""
-    return vars(strategy).get("exactmp_declaration")
-
-
 def sizes(size: Size) -> st.SearchStrategy[int]:
     """The number that a size stands for."""
+    if size in _INFINITE:
+        raise InputError(f"{size!r} stands where a size is due; write kind={size!r}")
     if isinstance(size, str):
         drawn = st.shared(st.sampled_from([1, 2, 2, *[LARGEST_SIZE] * 3]), key=("exactmp", size))
     else:
         drawn = st.just(whole_number("a size", size))
-    return _declared(drawn, Declaration("size", (size,)))
+    return declared(drawn, Declaration("size", (size,)))
 
 
 def _entries(kind: str) -> st.SearchStrategy[Scalar]:
@@ -89,19 +69,19 @@ def _tuples(element: st.SearchStrategy[Any], *shape: Size) -> st.SearchStrategy[
 
 def scalars(kind: str = "eps") -> st.SearchStrategy[Scalar]:
     """Exact scalars."""
-    return _declared(_entries(kind), Declaration("scalar", (), kind))
+    return declared(_entries(kind), Declaration("scalar", (), kind))
 
 
 def vectors(length: Size = "n", kind: str = "eps") -> st.SearchStrategy[Vector]:
     """Tuples of scalars."""
-    tuples = _tuples(_entries(kind), length).map(lambda drawn: tuple(drawn[0]))
-    return _declared(tuples, Declaration("vector", (length,), kind))
+    tuples = _tuples(_entries(kind), length).map(lambda drawn: Vector(drawn[0]))
+    return declared(tuples, Declaration("vector", (length,), kind))
 
 
 def matrices(rows: Size = "n", columns: Size = "n", kind: str = "eps") -> st.SearchStrategy[Matrix]:
     """Matrices. A column vector is ``matrices("n", 1)``."""
     tables = _tuples(_entries(kind), rows, columns).map(lambda drawn: Matrix.from_entries(*drawn))
-    return _declared(tables, Declaration("matrix", (rows, columns), kind))
+    return declared(tables, Declaration("matrix", (rows, columns), kind))
 
 
 def interval_matrices(
@@ -110,14 +90,14 @@ def interval_matrices(
     """Interval matrices. Each end of an entry is of the given kind."""
     ends = matrices(rows, columns, kind)
     pairs = st.builds(lambda a, b: IntervalMatrix(a & b, a + b), ends, ends)
-    return _declared(pairs, Declaration("interval matrix", (rows, columns), kind))
+    return declared(pairs, Declaration("interval matrix", (rows, columns), kind))
 
 
 def boxes(length: Size = "n") -> st.SearchStrategy[Box]:
     """Boxes with finite corners."""
     sides = st.builds(lambda low, width: (low, low + width), _MODEST, _WIDTHS)
     products = _tuples(sides, length).map(lambda drawn: Box(drawn[0]))
-    return _declared(products, Declaration("box", (length,)))
+    return declared(products, Declaration("box", (length,)))
 
 
 def zones(dimension: Size = "n", *, strict: bool = True) -> st.SearchStrategy[Zone]:

@@ -116,7 +116,7 @@ class SymbolicMatrix(MatrixOperators):
         return self._tabulated(len(down), len(across), lambda i, j: self._at(down[i], across[j]))
 
     def entries(self) -> Vector:
-        return tuple(cell.split() for cell in self.cells)
+        return Vector(cell.split() for cell in self.cells)
 
     def __getitem__(self, index: Any) -> Any:
         return (

@@ -12,10 +12,10 @@ import z3
 from exactmp.algebra.intervals import Box, IntervalMatrix
 from exactmp.algebra.matrix import Matrix
 from exactmp.algebra.operators import symbolic_builder
-from exactmp.algebra.scalars import EPS, TOP, Infinity, Scalar
+from exactmp.algebra.scalars import EPS, TOP, Infinity, Scalar, Vector
 from exactmp.verify.claims import assume
+from exactmp.verify.declarations import Declaration
 from exactmp.verify.paths import all_of, negated
-from exactmp.verify.strategies import Declaration
 from exactmp.verify.symbolic_matrices import Entry, SymbolicMatrix
 from exactmp.verify.symbolic_scalars import exact_value
 
@@ -75,7 +75,7 @@ class Unknown:
 
     def symbolic(self) -> Any:
         return self._assemble(
-            lambda cells: tuple(cell.split() for cell in cells),
+            lambda cells: Vector(cell.split() for cell in cells),
             lambda cells: SymbolicMatrix(cells, (self.shape[0], self.shape[1])),
         )
 
@@ -91,7 +91,7 @@ class Unknown:
             return exact_value(model.eval(cell.value, model_completion=True))
 
         return self._assemble(
-            lambda cells: tuple(map(read, cells)),
+            lambda cells: Vector(map(read, cells)),
             lambda cells: Matrix.from_entries(
                 list(map(read, cells)), (self.shape[0], self.shape[1])
             ),
@@ -106,4 +106,4 @@ def disguised(value: Any) -> Any:
         return SymbolicMatrix.of(value)
     if isinstance(value, (IntervalMatrix, Box)):
         return type(value)(disguised(value.lower), disguised(value.upper))
-    return tuple(map(disguised, value)) if isinstance(value, tuple) else Entry.of(value).split()
+    return Vector(map(disguised, value)) if isinstance(value, tuple) else Entry.of(value).split()

@@ -130,7 +130,19 @@ def rows(A: Matrix, x: Matrix, y: Matrix) -> bool:
 
 @claim(
     "thesis/lemma-b.1",
-    "The sets SET^g, as Proposition 2.1 defines them, are pairwise disjoint.",
+    "The sets SET^g are pairwise disjoint, with the threshold σ_ij for every earlier x_k.",
+    expected="refuted",
+    A=matrices("n", "p", "finite"),
+    x=matrices("p", 1, "finite"),
+    y=matrices("n", 1, "finite"),
+)
+def disjoint_as_printed(A: Matrix, x: Matrix, y: Matrix) -> bool:
+    return memberships(A, x, y, own_threshold=False) <= 1
+
+
+@claim(
+    "thesis/lemma-b.1-corrected",
+    "They are disjoint with the threshold σ_ik for x_k, which Proposition 2.1 has.",
     expected="proved",
     A=matrices("n", "p", "top"),
     x=matrices("p", 1, "top"),

@@ -218,7 +218,7 @@ def minimal_generators(G: Matrix, mixtures: Matrix, scales: Vector) -> bool:
 )
 def minimal_vertices(points: Matrix) -> bool:
     distinct = set(points)
-    extreme = {p for p in distinct if p not in Polyhedron(sorted(distinct - {p}), dimension=len(p))}
+    extreme = {p for p in distinct if p not in Polyhedron(list(distinct - {p}), dimension=len(p))}
     return set(Polyhedron(points).vertices) == extreme
 
 

@@ -19,7 +19,7 @@ def nearby(zone: Zone, start: Vector) -> list[Vector]:
     box = zone.closure().box()
     corner = start if box is None else box.clip(start)
     steps = product(vector("0 1/2 -1/2"), repeat=len(corner))
-    return [tuple(x + step for x, step in zip(corner, move, strict=True)) for move in steps]
+    return [Vector(x + step for x, step in zip(corner, move, strict=True)) for move in steps]
 
 
 @claim(

@@ -85,3 +85,11 @@ def test_the_best_fit_is_no_worse_than_a_grid_search():
         searched = min(misfit(C, x, z) for x in points)
         assert found.least_misfit <= searched
         assert found.misfit <= searched * mpq(100, 99) + GRID
+
+
+def test_rational_bounds_do_not_grow_without_end():
+    C = "[0,2] [5,6] discrete(4:1,9:3); [0,1] [2,6] discrete(2:1,5:3)"
+    contractor = Contractor(C, "31/4 427/96")
+    box = contractor.contract("[-9,9] [-9,9] -4", sweeps=40)
+    assert box is None or len(str(box)) < 5000
+    assert invert(C, "31/4 427/96", [3, 4, -4]).consistent

@@ -64,6 +64,7 @@ def test_tables_as_people_save_them(text):
         ("k,z1\n1,6,5", "line 2 has 3 cells"),
         ("k,z1\n1,soon", "line 2, column z1: 'soon'"),
         ('k,z1\n1,"1,234"', "thousands"),
+        ("z1\n6,537", "thousands"),
         ("z1\n1\n\n2", "line 3 is empty"),
         ("k,z1,z1\n1,1,1", "twice"),
         ("k,z1,u1\n1,1,", "input is missing"),

@@ -8,7 +8,7 @@ import sympy
 import z3
 from support import table
 
-from exactmp import EPS, TOP, Matrix, scalar
+from exactmp import EPS, TOP, InputError, Matrix, scalar
 from exactmp.verify import (
     Identity,
     assume,
@@ -18,6 +18,7 @@ from exactmp.verify import (
     matrices,
     scalars,
     symbolic_matrices,
+    vectors,
 )
 from exactmp.verify.paths import explore
 from exactmp.verify.symbolic_matrices import Entry, SymbolicMatrix
@@ -195,3 +196,40 @@ def test_another_solver_agrees_with_the_written_obligations(cli, tmp_path):
     assert answers == ["unsat"] * 4
     wrong = verdict(lambda a: a != RARE, {"smtlib": True}, a=REAL)
     assert list(map(second_opinion, wrong.obligations.values())) == ["sat"]
+
+
+def test_vectors_are_ordered_entrywise():
+    x = vectors("n")
+    assert verdict(lambda x, y: x <= y or y <= x, x=x, y=x).verdict == "refuted"
+    law = verdict(
+        lambda A, x, b: (A @ x <= b) == (x <= A.ldiv(b)), {"max_size": 1}, A=matrices(), x=x, b=x
+    )
+    assert (
+        law.verdict
+        == verdict(lambda x, y: x + y == y + x, {"max_size": 2}, x=x, y=x).verdict
+        == "proved"
+    )
+
+
+def test_a_sum_that_fails_at_one_value_is_refuted():
+    n, k = sympy.Symbol("n", integer=True, positive=True), sympy.Symbol("k", integer=True)
+    total = sympy.Sum((-1) ** k * k * sympy.binomial(n, k), (k, 0, n))
+    assert verdict(lambda: Identity(total)).counterexample["n"] == "1"
+    with pytest.raises(InputError, match="shapes"):
+        Identity(sympy.Matrix([1, 2]), sympy.Matrix([[1, 2]]))
+
+
+def test_values_given_by_hand_are_made_exact_and_checked():
+    assert not exists(lambda x: x + 1 == x, x=REAL, witness={"x": 1e20})
+    assert verdict(lambda a: a / 49 * 49 == a, examples=[{"a": 1}], a=REAL).verdict == "proved"
+    with pytest.raises(InputError, match="declared shape and kind"):
+        verdict(lambda a: a + 1 > a, examples=[{"a": EPS}], a=REAL)
+    with pytest.raises(InputError, match="kind='top'"):
+        vectors("top")
+
+
+@pytest.mark.parametrize(
+    "function", [lambda a: a + 0.5 - 0.5 == a, lambda a: assume(x > 0 for x in [a]) or a > 0]
+)
+def test_slips_give_no_verdict(function):
+    assert verdict(function, a=REAL).verdict == "undecided"

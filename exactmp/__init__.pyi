@@ -18,6 +18,7 @@ from .errors import InputError as InputError
 from .errors import LimitError as LimitError
 from .errors import NotLiveError as NotLiveError
 from .errors import ToolkitError as ToolkitError
+from .estimation.bayes import BayesFilter as BayesFilter
 from .estimation.blocks import Inversion as Inversion
 from .estimation.contractors import Contractor as Contractor
 from .estimation.filtering import Filter as Filter
@@ -46,8 +47,12 @@ from .formats.models import example_names as example_names
 from .formats.models import read_model as read_model
 from .formats.models import write_model as write_model
 from .limits import limit as limit
+from .probability.closed_forms import MaximumFormulas as MaximumFormulas
+from .probability.closed_forms import expected_max_of_uniforms as expected_max_of_uniforms
+from .probability.densities import JointDensity as JointDensity
 from .probability.expectation import Expectation as Expectation
 from .probability.expectation import IsotoneMap as IsotoneMap
+from .probability.formulas import Formula as Formula
 from .probability.laws import Constant as Constant
 from .probability.laws import Discrete as Discrete
 from .probability.laws import Histogram as Histogram
@@ -57,7 +62,10 @@ from .probability.laws import Uniform as Uniform
 from .probability.literals import law as law
 from .probability.maxima import expected_max as expected_max
 from .probability.maxima import maximum as maximum
+from .probability.maxima import win_probabilities as win_probabilities
 from .probability.piecewise import PiecewisePolynomial as PiecewisePolynomial
+from .probability.pnorm import PNorm as PNorm
+from .probability.pnorm import pnorm_bounds as pnorm_bounds
 from .probability.random_matrix import RandomMatrix as RandomMatrix
 from .probability.roots import Root as Root
 from .sets.cones import Cone as Cone
@@ -91,3 +99,5 @@ from .systems.model import Model as Model
 from .systems.piecewise_affine import AffinePiece as AffinePiece
 from .systems.piecewise_affine import PiecewiseAffine as PiecewiseAffine
 from .systems.simulation import simulate as simulate
+from .systems.symbolic import output_formulas as output_formulas
+from .systems.symbolic import state_formulas as state_formulas

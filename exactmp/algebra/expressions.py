@@ -12,7 +12,7 @@ MAX_FORMULA = 10_000
 MAX_DEPTH = 150
 
 
-class Formula:
+class Syntax:
     """The syntax tree of one line of mathematics, in which ``^`` is a power."""
 
     def __init__(self, source: object) -> None:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import exactmp
-from exactmp.cli.arguments import Data, Json, ModelName, Seed, load_events, load_model
+from exactmp.cli.arguments import Data, Json, Limit, ModelName, Seed, load_events, load_model
 from exactmp.cli.output import note, number, point, print_json, print_table, progress
 from exactmp.errors import located, whole_number
 
@@ -19,6 +19,7 @@ def filter_(
     resolution: Annotated[str, typer.Option(help="The grid of the estimates.")] = "1e-9",
     steps: Annotated[int, typer.Option(help="The events to simulate if there is no DATA.")] = 20,
     seed: Seed = 0,
+    limit: Limit = None,
     json: Json = False,
 ) -> None:
     """Estimate the state at each event. Without DATA, a run is simulated."""
@@ -29,7 +30,11 @@ def filter_(
         note(f"No DATA is given, so {steps} events are simulated with seed {seed}.")
     else:
         events = load_events(data, system)
-    with located(data or "the simulated run"), progress("Filtering", len(events)) as advance:
+    with (
+        located(data or "the simulated run"),
+        progress("Filtering", len(events)) as advance,
+        exactmp.limit(limit, lambda count, word: advance(estimator.k, f"({count} {word})")),
+    ):
         run = estimator.run(events, advance)
     if json:
         print_json(_record(run) | {"states": system.states, "simulated": data is None})
@@ -54,6 +59,7 @@ def _print_run(run: exactmp.FilterRun, model: exactmp.Model) -> None:
     )
     print_table(["k", "prediction", "estimate", "consistent"], rows)
     sampled = " Its results are approximate, as it samples." * run.approximate
-    print(f"\nMethod {run.method}, with estimates on a grid of {run.resolution}.{sampled}")
+    grid = f"estimates on a grid of {run.resolution}" if run.resolution else "exact estimates"
+    print(f"\nMethod {run.method}, with {grid}.{sampled}")
     if rmse := run.rmse:
         print_table(["", *model.states], [["RMSE", *(number(error, 4) for error in rmse)]])

@@ -1,13 +1,14 @@
 """The commands that look at a model alone."""
 
-from typing import Annotated
+import textwrap
+from typing import Annotated, Any
 
 import typer
 
 import exactmp
-from exactmp.cli.arguments import Json, ModelName, Seed, load_model
-from exactmp.cli.output import note, number, print_json, print_table
-from exactmp.errors import located
+from exactmp.cli.arguments import Json, Limit, ModelName, Seed, load_model
+from exactmp.cli.output import note, number, print_json, print_table, progress
+from exactmp.errors import InputError, located
 
 
 def examples(
@@ -34,23 +35,76 @@ def examples(
 def expect(
     model: ModelName,
     at: Annotated[str | None, typer.Option(help="The state, as in 0,0.  [default: x0]")] = None,
-    input_: Annotated[str | None, typer.Option("--input", help="The input, as in 1,2.")] = None,
+    inputs: Annotated[
+        list[str] | None, typer.Option("--input", help="The input, as in 1,2; once for each step.")
+    ] = None,
+    steps: Annotated[int, typer.Option(help="The number of events to look ahead.")] = 1,
+    symbolic: Annotated[bool, typer.Option("--symbolic", help="Add the formulas in x.")] = False,
+    latex: Annotated[bool, typer.Option("--latex", help="Print the formulas as LaTeX.")] = False,
+    limit: Limit = None,
     json: Json = False,
 ) -> None:
     """Compute E[x(k) | x(k-1)] and E[z | x] exactly."""
     system = load_model(model)
     with located("--at"):
-        output = system.expected_output(at)
-    with located("--input"):
-        state = system.expected_state(at, input_)
-    if system.inputs and input_ is None:
+        record: dict[str, Any] = {"output": system.expected_output(at)}
+    if inputs and len(inputs) != steps:
+        raise InputError(f"--input is given {len(inputs)} times; give it once for each of --steps")
+    if (symbolic or latex) and steps != 1:
+        raise InputError("the formulas look one event ahead; leave --steps out")
+    given = inputs and (inputs[0] if steps == 1 else inputs)
+    with progress("Integrating") as advance, exactmp.limit(limit, advance):
+        record = {"next_state": system.expected_state(at, given or None, steps)} | record
+        if steps > 1 or any(system.A0.arcs):
+            record["plug_in"] = system.plug_in_state(at, given or None, steps)
+        formulas = {}
+        if symbolic or latex:
+            formulas = {
+                "next_state": exactmp.state_formulas(system),
+                "output": exactmp.output_formulas(system),
+            }
+    if system.inputs and not inputs:
         note("No --input is given, so the inputs are ε.")
     if json:
-        print_json({"next_state": state, "output": output})
-        return
-    rows = [(f"next {name}", value) for name, value in zip(system.states, state, strict=True)]
-    rows += zip(system.outputs, output, strict=True)
-    print_table(["", "expectation", "exactly"], [(n, number(v).split()[0], v) for n, v in rows])
+        shown = {key: list(map(_formula_record, group)) for key, group in formulas.items()}
+        print_json(record | ({"formulas": shown} if shown else {}))
+    elif formulas:
+        _print_formulas(formulas, latex)
+    else:
+        _print_expectations(system, record)
+
+
+def _print_expectations(system: "exactmp.Model", record: dict[str, Any]) -> None:
+    names = [*(f"next {name}" for name in system.states), *system.outputs]
+    values = [*record["next_state"], *record["output"]]
+    columns = {"": names, "expectation": [number(value).split()[0] for value in values]}
+    if "plug_in" in record:
+        columns["plug-in rule"] = [number(v).split()[0] for v in record["plug_in"]] + [""] * len(
+            system.outputs
+        )
+    columns["exactly"] = [text if len(text := str(v)) <= 60 else "(see --json)" for v in values]
+    print_table(list(columns), zip(*columns.values(), strict=True))
+
+
+def _formula_record(formula: "exactmp.Formula | None") -> dict[str, Any] | None:
+    if formula is None:
+        return None
+    pieces = [{"region": region, "polynomial": poly} for region, poly in formula.cases()]
+    return {"variables": formula.variables, "pieces": pieces, "latex": formula.latex()}
+
+
+def _print_formulas(formulas: dict[str, list[Any]], latex: bool) -> None:
+    for key, (text, tex) in (
+        ("next_state", ("next x{}", "x_{{{}}}^+")),
+        ("output", ("z{}", "z_{{{}}}")),
+    ):
+        for i, formula in enumerate(formulas[key], 1):
+            if latex:
+                body = r"\varepsilon" if formula is None else formula.latex()
+                print(rf"\[ E[{tex.format(i)} \mid x] = {body} \]")
+            else:
+                print(f"E[{text.format(i)} | x] =")
+                print(textwrap.indent("ε" if formula is None else str(formula), "    "))
 
 
 def simulate(

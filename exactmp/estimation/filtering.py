@@ -45,10 +45,10 @@ class FilterStep:
 
 @dataclass(frozen=True)
 class FilterRun:
-    """The steps of a filter, with the events that it saw and the grid that it rounded to."""
+    """A filter's steps, the events that it saw, and the grid that it rounded to, if any."""
 
     method: str
-    resolution: mpq
+    resolution: mpq | None
     approximate: bool
     steps: tuple[FilterStep, ...]
     events: tuple[Event, ...]
@@ -87,6 +87,7 @@ class Filter(ABC):
     method: ClassVar[str]
     # Whether results depend on random sampling.
     approximate: ClassVar[bool] = False
+    rounds: ClassVar[bool] = True
 
     def __init__(self, model: Model, resolution: ScalarLike = RESOLUTION) -> None:
         if not isinstance(model, Model):
@@ -115,7 +116,13 @@ class Filter(ABC):
                 steps.append(self.step(event.z, event.u))
             if progress:
                 progress(len(steps))
-        return FilterRun(self.method, self.resolution, self.approximate, tuple(steps), events)
+        return FilterRun(
+            self.method,
+            self.resolution if self.rounds else None,
+            self.approximate,
+            tuple(steps),
+            events,
+        )
 
     @abstractmethod
     def _update(self, z: Measured, u: Vector) -> tuple[Vector, Vector, bool, dict[str, Any]]:

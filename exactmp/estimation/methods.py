@@ -7,6 +7,7 @@ from typing import Any
 
 from exactmp.algebra.intervals import Interval
 from exactmp.errors import unknown
+from exactmp.estimation.bayes import BayesFilter
 from exactmp.estimation.filtering import Filter, FilterRun
 from exactmp.estimation.point_filters import InverseFilter
 from exactmp.estimation.reach import Reach, ReachStep
@@ -17,7 +18,8 @@ from exactmp.estimation.reach_zones import ZoneReach
 from exactmp.systems.events import events_of, readings
 from exactmp.systems.model import Model
 
-FILTERS: dict[str, type[Filter]] = {kind.method: kind for kind in (InverseFilter,)}
+_FILTERS: tuple[type[Filter], ...] = (InverseFilter, BayesFilter)
+FILTERS = {kind.method: kind for kind in _FILTERS}
 DEFAULT_FILTER = "inverse"
 _SETS: tuple[type[Reach], ...] = (PolyhedralReach, ZoneReach, BoxReach, BoundsReach)
 REACHES = {kind.method: kind for kind in _SETS}

@@ -6,19 +6,20 @@ end, below which the product is 0.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from operator import itemgetter
+from functools import reduce
+from operator import itemgetter, mul
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_poly
 from gmpy2 import mpq
 
 from exactmp.algebra.literals import parse_row
-from exactmp.algebra.scalars import EPS, ZERO, Scalar
+from exactmp.algebra.scalars import EPS, ZERO, Scalar, Vector
 from exactmp.errors import InputError
 from exactmp.probability.laws import Law
 from exactmp.probability.literals import delay
 from exactmp.probability.piecewise import PiecewisePolynomial
-from exactmp.probability.polynomials import delayed, from_flint, to_flint
+from exactmp.probability.polynomials import delayed, from_flint, polynomial, to_flint
 
 # A variable X + shift.
 Term: TypeAlias = tuple[Law, mpq]
@@ -99,3 +100,29 @@ def maximum(laws: Any) -> Law:
     if not terms:
         raise InputError("the maximum of nothing but ε has no law; give at least one variable")
     return law_of_maximum(terms)
+
+
+def win_probabilities(laws: Any) -> Vector:
+    """For each independent variable, the probability that it is the greatest. Ties are shared.
+
+    >>> win_probabilities("[0,2] 1 1 ε")
+    (mpq(1,2), mpq(1,4), mpq(1,4), mpq(0,1))
+    """
+    delays = parse_row(laws, delay)
+    chances = []
+    for index, own in enumerate(delays):
+        chance = ZERO
+        if isinstance(own, Law):
+            rivals = [law for k, law in enumerate(delays) if k != index and isinstance(law, Law)]
+            chance = reduce(mul, (law.cdf for law in rivals), own.density).integrate(
+                own.low, own.high
+            )
+            for value, mass in own.atoms.items():
+                # With a lot drawn from 0 to 1 for each, a rival at the same value loses by its lot.
+                beaten = (
+                    polynomial([law.cdf.left_limit(value), law.atoms.get(value, 0)])
+                    for law in rivals
+                )
+                chance += mass * from_flint(reduce(mul, beaten, fmpq_poly([1])).integral()(fmpq(1)))
+        chances.append(chance)
+    return Vector(chances)

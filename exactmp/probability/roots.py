@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from flint import fmpq_poly
 from gmpy2 import mpq
@@ -60,6 +61,16 @@ class Root:
         if not self.polynomial:
             raise InputError("this root has no polynomial; only its enclosure is known")
         return polynomial(self.polynomial)
+
+    def to_sympy(self) -> Any:
+        """The number itself, as a SymPy rational or algebraic number."""
+        import sympy
+
+        if self.is_rational:
+            return sympy.Rational(str(self.lower))
+        factors = [sympy.Rational(str(c)) for c in reversed(coefficients(self._minimal()))]
+        minimal = sympy.Poly(factors, sympy.Symbol("x"))
+        return sympy.CRootOf(minimal, minimal.count_roots(sup=sympy.Rational(str(self.lower))))
 
     def __float__(self) -> float:
         return float((self.lower + self.upper) / 2)

@@ -17,7 +17,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from exactmp.algebra.equations import arcs_by_row
-from exactmp.algebra.expressions import Formula
+from exactmp.algebra.expressions import Syntax
 from exactmp.algebra.games import Arc, Game
 from exactmp.algebra.literals import listed, vector
 from exactmp.algebra.matrix import Matrix
@@ -65,7 +65,7 @@ class MinMaxSystem:
         self.clauses: list[list[Clause]] = []
         for j, text in enumerate(texts, 1):
             with located(f"formula {j}"):
-                formula = Formula(text)
+                formula = Syntax(text)
                 result = _expand(formula, formula.root, len(texts))
                 if isinstance(result, mpq):
                     raise InputError("it has no state; write one such as x1 + 2")
@@ -159,7 +159,7 @@ def _maximum(first: list[Clause], second: list[Clause]) -> list[Clause]:
     return [a | {k: max(w, a.get(k, w)) for k, w in b.items()} for a in first for b in second]
 
 
-def _expand(formula: Formula, node: ast.expr, size: int) -> list[Clause] | mpq:
+def _expand(formula: Syntax, node: ast.expr, size: int) -> list[Clause] | mpq:
     """A part of a formula as a minimum of maxima, or as a constant."""
     names = [f"x{k + 1}" for k in range(size)]
     match node:

@@ -10,10 +10,11 @@ from typing import Any
 from exactmp.algebra.intervals import Box
 from exactmp.algebra.literals import check_length, listed, parse_row
 from exactmp.algebra.scalars import TOP, ZERO, Vector
-from exactmp.errors import InputError, LimitError, located, quoted, unknown
+from exactmp.errors import InputError, LimitError, located, quoted, unknown, whole_number
 from exactmp.probability.random_matrix import RandomMatrix
 from exactmp.systems.first_order import FirstOrder, firing_order, first_order
 from exactmp.systems.inputs import Gap, gap
+from exactmp.systems.propagation import expected_after
 
 MAX_LAG = 1_000
 _MATRIX_KEY = re.compile(r"([ABCD])(0|[1-9][0-9]*)?")
@@ -147,14 +148,30 @@ class Model:
         known = (self.x0, *self.history)
         return known[min(events, len(known) - 1)]
 
-    def expected_state(self, at: Any = None, inputs: Any = None) -> Vector:
-        """E[x(k) | x(k−1) = at], by default at the middle of ``x0``, and without input.
+    def expected_state(self, at: Any = None, inputs: Any = None, steps: int = 1) -> Vector:
+        """The exact E[x(k + steps) | x(k) = at], by default at the middle of ``x0``.
 
-        With token-free places this is the papers' plug-in rule, which puts the expectation of an
-        earlier state for that state. With longer lags, the earlier states are like ``at``.
+        ``inputs`` is u for one step, and otherwise a list with u for each step; by default ε. With
+        longer lags, the earlier states are like ``at``.
         """
-        system = self.first_order
-        return system.shown(system.predict(system.lift(at), system.input(inputs)))
+        return expected_after(
+            self.first_order, self.first_order.lift(at), self._inputs(inputs, steps)
+        )
+
+    def plug_in_state(self, at: Any = None, inputs: Any = None, steps: int = 1) -> Vector:
+        """The papers' approximation of `expected_state`: each state is replaced by its expectation
+        as soon as that is known. For one step without token-free places it is exact.
+        """
+        state = self.first_order.lift(at)
+        for u in self._inputs(inputs, steps):
+            state = self.first_order.predict(state, u)
+        return self.first_order.shown(state)
+
+    def _inputs(self, inputs: Any, steps: int) -> list[Vector]:
+        count = whole_number("steps", steps, 1, MAX_LAG)
+        given = [inputs] * count if inputs is None or count == 1 else listed(inputs, "a list")
+        check_length(given, count, "the list of inputs, one for each step,")
+        return list(map(self.first_order.input, given))
 
     def expected_output(self, at: Any = None) -> Vector:
         """E[z | x = at]."""

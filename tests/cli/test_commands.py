@@ -83,3 +83,17 @@ def test_importing_loads_no_heavy_package():
         "print({'sympy', 'z3', 'numba', 'scipy', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_expect_with_shared_delays_and_formulas(cli):
+    found = cli("expect", "thesis-example-3.7", "--json").json
+    assert found["next_state"][0] == found["plug_in"][0] == "1849/168"
+    assert (
+        found["next_state"][1] != found["plug_in"][1]
+        and "plug-in" in cli("expect", "thesis-example-3.7").out
+    )
+    assert "x1 + 2   if" in cli("expect", "thesis-example-3.3", "--symbolic").out
+    assert r"\begin{cases}" in cli("expect", "thesis-example-3.3", "--latex").out
+    assert cli("expect", "thesis-example-3.3", "--symbolic", "--json").json["formulas"]["output"][
+        0
+    ]["pieces"]

@@ -1,0 +1,91 @@
+"""The Bayes filter, carried out exactly (tac2019, equations 2 and 3)."""
+
+from typing import Any
+
+from gmpy2 import mpq
+
+from exactmp.algebra.rounding import RESOLUTION
+from exactmp.algebra.scalars import EPS, ONE, TOP, ZERO, ScalarLike, Vector
+from exactmp.errors import LimitError
+from exactmp.estimation.filtering import Filter, Measured
+from exactmp.probability.calculus import Calculus
+from exactmp.probability.densities import JointDensity
+from exactmp.systems.model import Model
+from exactmp.systems.propagation import advanced, arcs_from, expected_next, uniform_on, variable
+
+
+class BayesFilter(Filter):
+    """The state starts uniform on ``x0``. Nothing is rounded.
+
+    A step's details are the ``covariance``, the ``likelihood`` of its measurement given the earlier
+    ones, and the ``total_likelihood`` of all. Outputs that are ``atoms`` count by their
+    probability, and the others by their density. A measurement of likelihood 0 is passed over,
+    and the step is not consistent.
+    """
+
+    method = "bayes"
+    rounds = False
+
+    def __init__(self, model: Model, resolution: ScalarLike = RESOLUTION) -> None:
+        super().__init__(model, resolution)
+        self._joint = JointDensity(uniform_on(self.system.x0))
+        self._total = ONE
+
+    @property
+    def posterior(self) -> JointDensity:
+        """The law of the state given the data so far. States that are ε have no variable."""
+        names = map(variable, range(self.system.visible))
+        return self._joint.marginal(*(name for name in names if name in self._joint.variables))
+
+    def _update(self, z: Measured, u: Vector) -> tuple[Vector, Vector, bool, dict[str, Any]]:
+        try:
+            return self._bayes(z, u)
+        except LimitError as error:
+            error.args = (f"{error}; the method particle approximates this filter at any length",)
+            raise
+
+    def _bayes(self, z: Measured, u: Vector) -> tuple[Vector, Vector, bool, dict[str, Any]]:
+        system, prior = self.system, self._joint.disjoint
+        prediction, everything = expected_next(system, prior, u), range(system.size)
+        # No state lies above C̲ \ z. One unit more keeps the cut clear of every edge and atom.
+        ceiling = 1 * system.C.bounds.lower.ldiv([TOP if v is None else v for v in z])
+        joint, atoms = self._conditioned(advanced(system, prior, u, everything, ceiling), z)
+        likelihood = joint.mass
+        if not likelihood:
+            joint = JointDensity(advanced(system, prior, u, everything))
+        joint = JointDensity(joint.disjoint).normalised()
+        names = [variable(i) for i in range(system.visible)]
+        finite = [name for name in names if name in joint.variables]
+        means, covariance = joint.moments(finite)
+        mean, spread = (
+            dict(zip(finite, means, strict=True)),
+            {
+                a: dict(zip(finite, row, strict=True))
+                for a, row in zip(finite, covariance, strict=True)
+            },
+        )
+        joint.disjoint = joint.calculus
+        self._joint, self._total = joint, self._total * likelihood
+        details = {
+            "covariance": tuple(
+                Vector(spread.get(a, {}).get(b, ZERO) for b in names) for a in names
+            ),
+            "likelihood": likelihood,
+            "total_likelihood": self._total,
+            "atoms": atoms,
+            "pieces": len(joint.calculus.pieces),
+        }
+        return prediction, Vector(mean.get(name, EPS) for name in names), likelihood > 0, details
+
+    def _conditioned(self, law: Calculus, z: Measured) -> tuple[JointDensity, tuple[str, ...]]:
+        joint, atoms = JointDensity(law), []
+        for name, row, value in zip(self.model.outputs, self.system.C.arcs, z, strict=True):
+            arcs = arcs_from(row, law)
+            if value is not None and bool(arcs) != isinstance(value, mpq):
+                return JointDensity(law.scaled(ZERO)), ()
+            if value is not None and arcs:
+                joint, is_atom = JointDensity(joint.disjoint.with_maximum("z", arcs)).given(
+                    "z", value
+                )
+                atoms += [name] * is_atom
+        return joint, tuple(atoms)

@@ -1,0 +1,215 @@
+"""max(c_j + x_j) as a function of x: its expectation, variance, distribution and density.
+
+The moments come from the sweep of `exactmp.probability.maxima`, with symbols: each order in which
+the shifted breakpoints can come is a zone, and on it the integral is one polynomial.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+from exactmp.algebra.literals import check_length, listed, parse_row
+from exactmp.errors import InputError, LimitError
+from exactmp.limits import account
+from exactmp.probability import cells
+from exactmp.probability.calculus import Calculus, at, products, substituted
+from exactmp.probability.cells import Cell, Poly
+from exactmp.probability.formulas import Formula
+from exactmp.probability.laws import Law
+from exactmp.probability.literals import delay
+
+State = TypeVar("State")
+MAX_SYMBOLIC_ENDS = 4
+
+
+def sweeps(
+    remaining: tuple[int, ...],
+    state: State,
+    passing: Callable[[State, tuple[int, ...], int], State | None],
+) -> Iterator[State]:
+    """Every order of breakpoints from the highest, down to the first that is a low end.
+
+    ``remaining`` counts each variable's breakpoints that are still to come. ``passing`` gives the
+    state after one variable's next breakpoint, or ``None`` if that cannot come next.
+    """
+    for j, count in enumerate(remaining):
+        if (after := passing(state, remaining, j)) is not None:
+            if count == 1:
+                yield after
+            else:
+                yield from sweeps((*remaining[:j], count - 1, *remaining[j + 1 :]), after, passing)
+
+
+class MaximumFormulas:
+    """The formulas of z = max(c_j + x_j) for independent delays, in x1, x2, …, and t.
+
+    A notebook shows the derivation: the distribution functions, their product, and the integral.
+
+    >>> z = MaximumFormulas("[0,1] 1")
+    >>> z.expectation([0, "-1/2"]), len(z.expectation)
+    (mpq(5,8), 3)
+    """
+
+    def __init__(self, row: Any, names: Sequence[str] | None = None) -> None:
+        delays = parse_row(row, delay)
+        self.variables = tuple(names or (f"x{j + 1}" for j in range(len(delays))))
+        check_length(self.variables, len(delays), "names")
+        if len({*self.variables, "t"}) <= len(delays) or not all(
+            n.isascii() and n.isidentifier() for n in self.variables
+        ):
+            raise InputError("give each variable a plain name of its own, other than t")
+        self._laws = {j: law for j, law in enumerate(delays, 1) if isinstance(law, Law)}
+        if not self._laws:
+            raise InputError("the row is ε throughout, so its maximum is ε; give a delay")
+        ends = [end for law in self._laws.values() for end in law.cdf.breakpoints]
+        self._space = Calculus.uniform((*self.variables, "t")).fine_enough(ends)
+
+    def _formula(self, pieces: Iterable[tuple[Cell, Poly]], with_t: bool) -> Formula:
+        joined = replace(self._space, pieces=cells.merged(p for p in pieces if not p[1].is_zero()))
+        return Formula(joined if with_t else joined.without_last())
+
+    def _product(self, numbers: Sequence[int]) -> Formula:
+        ((whole, one),), t = self._space.pieces.items(), len(self.variables) + 1
+        factors = [self._space.steps(self._laws[j].cdf, t, j) for j in numbers]
+        return self._formula(
+            self._space.collected(products(whole, one, factors)).pieces.items(), True
+        )
+
+    @property
+    def cdfs(self) -> list[Formula]:
+        """P(c_j + x_j ≤ t) for each entry other than ε (tac2019, equation 4)."""
+        return [self._product([j]) for j in self._laws]
+
+    @cached_property
+    def cdf(self) -> Formula:
+        """P(z ≤ t), their product (equation 5)."""
+        return self._product(list(self._laws))
+
+    @property
+    def density(self) -> Formula:
+        """The derivative in t. Atoms are the jumps of `cdf`."""
+        return self.cdf.diff("t")
+
+    def _moments(self, highest: int) -> Iterator[tuple[Cell, list[Poly]]]:
+        """E[z^m] = top^m − ∫ F d(t^m) for m = 1 to ``highest``, on each zone."""
+        space, numbers, laws = self._space, list(self._laws), list(self._laws.values())
+        last = len(space.names)
+        t, knots = (
+            space.term(last),
+            [[int(k * space.scale) for k in law.cdf.breakpoints] for law in laws],
+        )
+        factors = [
+            [at(p, t - space.term(j)) for p in law.cdf.polys] for j, law in self._laws.items()
+        ]
+
+        def passing(state: Any, remaining: tuple[int, ...], k: int) -> Any:
+            cell, above, sums = state
+            j, knot = numbers[k], knots[k][remaining[k] - 1]
+            rivals = zip(numbers, knots, remaining, strict=True)
+            cell = cells.restricted(
+                cell, ((i, j, knot - ks[n - 1]) for i, ks, n in rivals if i != j)
+            )
+            if cell is None:
+                return None
+            below = above / factors[k][remaining[k]] * factors[k][remaining[k] - 1]
+            gains = ((below - above) * m * t ** (m - 1) for m in range(1, highest + 1))
+            point = space.term(j, knot)
+            return (
+                cell,
+                below,
+                [
+                    s - substituted(g.integral(last - 1), last, point)
+                    for s, g in zip(sums, gains, strict=True)
+                ],
+            )
+
+        ((whole, one),) = space.pieces.items()
+        found = sweeps(tuple(map(len, knots)), (whole, one, [one * 0] * highest), passing)
+        for count, (cell, _, sums) in enumerate(found, 1):
+            account(count, "pieces")
+            yield cell, sums
+
+    @cached_property
+    def expectation(self) -> Formula:
+        """E[z | x] (equation 6)."""
+        return self._formula(((cell, mean) for cell, (mean,) in self._moments(1)), False)
+
+    @cached_property
+    def variance(self) -> Formula:
+        return self._formula(((cell, m[1] - m[0] ** 2) for cell, m in self._moments(2)), False)
+
+    def derivation(self) -> Derivation:
+        steps = [
+            (rf"P(c_{{{j}}} + x_{{{j}}} \le t)", cdf)
+            for j, cdf in zip(self._laws, self.cdfs, strict=True)
+        ]
+        steps.append((r"F(t) = \prod_j P(c_j + x_j \le t)", self.cdf))
+        steps.append((r"E[z \mid x] = \bar z - \int^{\bar z} F(t)\,dt", self.expectation))
+        return Derivation(tuple(steps))
+
+    def _repr_latex_(self) -> str:
+        return self.derivation()._repr_latex_()
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """Steps, each a left side in LaTeX and its formula."""
+
+    steps: tuple[tuple[str, Formula], ...]
+
+    def _repr_latex_(self) -> str:
+        return "\n\n".join(f"$${left} = {formula.latex()}$$" for left, formula in self.steps)
+
+
+def expected_max_of_uniforms(ends: Any) -> Any:
+    """E[max] of uniform variables whose ends are SymPy expressions, as a ``Piecewise``.
+
+    Each low end must be below its high end, or be the same expression, for a constant.
+
+    >>> from sympy import Symbol
+    >>> b = Symbol("b", positive=True)
+    >>> expected_max_of_uniforms([(0, b), (0, b)])
+    2*b/3
+    """
+    import sympy
+
+    try:
+        pairs = [
+            [sympy.sympify(end, strict=True) for end in (low, high)]
+            for low, high in listed(ends, "a list")
+        ]
+    except (TypeError, ValueError):
+        raise InputError("give pairs (low, high) of numbers or SymPy expressions") from None
+    if not 0 < len(pairs) <= MAX_SYMBOLIC_ENDS:
+        raise LimitError(f"give from 1 to {MAX_SYMBOLIC_ENDS} variables with symbolic ends")
+    pairs = [
+        [end.xreplace({f: sympy.Rational(str(f)) for f in end.atoms(sympy.Float)}) for end in pair]
+        for pair in pairs
+    ]
+    if any((low - high).is_positive for low, high in pairs):
+        raise InputError("a variable has low above high; swap its ends")
+    t = sympy.Dummy("t")
+    knots = [[low] if low == high else [low, high] for low, high in pairs]
+    factors = [[0, 1] if low == high else [0, (t - low) / (high - low), 1] for low, high in pairs]
+
+    def passing(state: Any, remaining: tuple[int, ...], k: int) -> Any:
+        condition, above, total = state
+        point = knots[k][remaining[k] - 1]
+        for i, count in enumerate(remaining):
+            if i != k:  # Of equal breakpoints, the first variable's comes first.
+                lead = sympy.expand(point - knots[i][count - 1])
+                condition &= lead > 0 if i < k else lead >= 0
+        if condition is sympy.false:
+            return None
+        below = sympy.Mul(*(factors[i][count - (i == k)] for i, count in enumerate(remaining)))
+        return (
+            condition,
+            below,
+            total - sympy.Poly(below - above, t).integrate().as_expr().subs(t, point),
+        )
+
+    found = sweeps(tuple(map(len, knots)), (sympy.true, sympy.Integer(1), 0), passing)
+    return sympy.Piecewise(*((sympy.factor(total), condition) for condition, _, total in found))

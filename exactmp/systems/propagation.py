@@ -1,0 +1,94 @@
+"""The exact law of the state from event to event (tac2019, equation 2).
+
+State i is the variable ``x<i+1>``. A state that is ε has no variable.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+
+from gmpy2 import mpq
+
+from exactmp.algebra.intervals import Box
+from exactmp.algebra.scalars import EPS, Scalar, Vector
+from exactmp.probability.calculus import Calculus
+from exactmp.probability.densities import JointDensity
+from exactmp.probability.laws import Law, Uniform
+from exactmp.systems.first_order import FirstOrder
+
+Arc = tuple[str | None, Law]
+
+
+def variable(state: int) -> str:
+    return f"x{state + 1}"
+
+
+def uniform_on(box: Box) -> Calculus:
+    law = Calculus.uniform()
+    for j, side in enumerate(box):
+        if side.upper is not EPS:
+            law = law.with_maximum(variable(j), [(None, Uniform(side.lower, side.upper))])
+    return law
+
+
+def arcs_from(row: Mapping[int, Law], law: Calculus, prefix: str = "") -> list[Arc]:
+    """The terms of a row whose state is not ε."""
+    return [(name, time) for j, time in row.items() if (name := prefix + variable(j)) in law.names]
+
+
+def with_ancestors(system: FirstOrder, states: Collection[int]) -> list[int]:
+    """Some states and those that they wait for at the same event, in firing order."""
+    needed = set(states)
+    for i in reversed(system.order):
+        if i in needed:
+            needed.update(system.A0.arcs[i])
+    return [i for i in system.order if i in needed]
+
+
+def advanced(
+    system: FirstOrder,
+    law: Calculus,
+    inputs: Sequence[Scalar],
+    wanted: Collection[int],
+    ceiling: Sequence[Scalar] = (),
+) -> Calculus:
+    """The law of the ``wanted`` states at the next event, cut off above a ``ceiling``."""
+    law = law.renamed([f"old_{name}" for name in law.names])
+    pending = with_ancestors(system, wanted)
+    while True:
+        used = {f"old_{variable(j)}" for i in pending for j in system.A.arcs[i]}
+        used |= {variable(j) for i in pending for j in system.A0.arcs[i]} | set(
+            map(variable, wanted)
+        )
+        for name in law.names:
+            if name not in used:
+                law = law.integrated(name)
+        if not pending:
+            return law
+        i = pending.pop(0)
+        arcs = arcs_from(system.A.arcs[i], law, "old_") + arcs_from(system.A0.arcs[i], law)
+        arcs += [
+            (None, time.shift(u))
+            for j, time in system.B.arcs[i].items()
+            if (u := inputs[j]) is not EPS
+        ]
+        if arcs:
+            law = law.with_maximum(variable(i), arcs)
+            if ceiling and isinstance(top := ceiling[i], mpq):
+                law = law.bounded(variable(i), None, top)
+
+
+def expected_next(system: FirstOrder, law: Calculus, inputs: Sequence[Scalar]) -> Vector:
+    """The mean of each of the model's states at the next event."""
+    margins = (JointDensity(advanced(system, law, inputs, [i])) for i in range(system.visible))
+    return Vector(margin.mean(*margin.variables) if margin.variables else EPS for margin in margins)
+
+
+def expected_after(system: FirstOrder, start: Vector, inputs: Sequence[Vector]) -> Vector:
+    """The mean of the model's states after one event for each input."""
+    if system.is_explicit and len(inputs) == 1:
+        return system.shown(system.predict(start, inputs[0]))
+    law = uniform_on(Box(start))
+    for u in inputs[:-1]:
+        law = advanced(system, law, u, range(system.size)).disjoint()
+    return expected_next(system, law, inputs[-1])

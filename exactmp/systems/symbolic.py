@@ -1,0 +1,49 @@
+"""A model's expectations as formulas of the state."""
+
+from exactmp.probability.calculus import Calculus
+from exactmp.probability.closed_forms import MaximumFormulas
+from exactmp.probability.formulas import Formula
+from exactmp.systems.model import Model
+from exactmp.systems.propagation import with_ancestors
+
+
+def _names(model: Model) -> tuple[list[str], list[str]]:
+    origins = model.first_order.origins
+    states = [
+        f"{kind}{j + 1}" + (f"_{age}" if age or kind == "u" else "") for kind, j, age in origins
+    ]
+    return states, [f"u{j + 1}" for j in range(len(model.inputs))]
+
+
+def output_formulas(model: Model) -> list[Formula | None]:
+    """E[z_i | x] for each output; ``None`` where it is ε. ``x2_1`` is x2 one event earlier."""
+    C, names = model.first_order.C, _names(model)[0]
+    rows = zip(C, C.arcs, strict=True)
+    return [MaximumFormulas(row, names).expectation if arcs else None for row, arcs in rows]
+
+
+def state_formulas(model: Model) -> list[Formula | None]:
+    """E[x_i(k) | x(k−1), u(k)] for each state, exact with token-free places too."""
+    system, (states, inputs) = model.first_order, _names(model)
+    names = [*(f"new{i}" for i in range(system.size)), *states, *inputs]
+    formulas: list[Formula | None] = []
+    for i, row in zip(range(system.visible), system.transition, strict=False):
+        if not system.A0.arcs[i] and system.transition.arcs[i]:
+            formulas.append(MaximumFormulas(row[system.size :], states + inputs).expectation)
+            continue
+        law = Calculus.uniform(states + inputs)
+        for k in with_ancestors(system, [i]):
+            arcs = [
+                (names[j], time)
+                for j, time in system.transition.arcs[k].items()
+                if names[j] in law.names
+            ]
+            law = law.with_maximum(names[k], arcs) if arcs else law
+        if names[i] not in law.names:
+            formulas.append(None)
+            continue
+        law = law.weighted(names[i])
+        for name in law.names[len(states + inputs) :]:
+            law = law.integrated(name)
+        formulas.append(Formula(law.disjoint()))
+    return formulas

@@ -1,0 +1,128 @@
+"""Sections 3.2.1 and 3.2.5 of Espindola-Winck (2022): expectations and their bounds."""
+
+from hypothesis.strategies import integers
+
+from exactmp import (
+    Contractor,
+    EventGraph,
+    JointDensity,
+    Law,
+    PNorm,
+    RandomMatrix,
+    Scalar,
+    Vector,
+    canonical_form,
+    expected_max,
+    pnorm_bounds,
+    scalar,
+)
+from exactmp.verify import assume, claim, laws, random_matrices, scalars, vectors
+
+
+@claim(
+    "thesis/example-3.1",
+    "Substituting gives x3 = d + x1 with d = max(b, c + a), so that a stands in two rows.",
+    expected="proved",
+    values=vectors(5),
+)
+def substitution(values: Vector) -> bool:
+    a, b, c, earlier, u = values
+    x1 = max(earlier, u)
+    x2, d = a + x1, max(b, c + a)
+    return max(b + x1, c + x2) == max(d + earlier, d + u) and x2 == max(a + earlier, a + u)
+
+
+@claim(
+    "thesis/example-3.1-correlation",
+    "With uniform delays, d and a are correlated, and the explicit form shares a between rows.",
+    expected="checked",
+)
+def correlation() -> bool:
+    joint = (
+        JointDensity()
+        .with_maximum("a", {None: "[0,1]"})
+        .with_maximum("d", {None: "[0,2]", "a": "[0,1]"})
+    )
+    places = [
+        ("x2", "x1", 2, 0),
+        ("x1", "x2", 0, "[0,1]"),
+        ("x1", "x3", 0, "[0,2]"),
+        ("x2", "x3", 0, "[0,1]"),
+    ]
+    form = canonical_form(EventGraph(places, states=["x1", "x2", "x3"]).model())
+    return joint.moments()[1][0][1] > 0 and {row for _, row, _ in form.shared["A0", 1, 0]} == {1, 2}
+
+
+@claim(
+    "thesis/equation-3.13",
+    "A bounded variable has the mean b − ∫F, which is a + ∫(1 − F) (equation 3.12) and ∫ t dF.",
+    expected="checked",
+    X=laws(),
+)
+def mean_by_area(X: Law) -> bool:
+    direct = JointDensity().with_maximum("x", {None: X}).mean("x")
+    below, above = X.cdf.integrate(X.low, X.high), (1 - X.cdf).integrate(X.low, X.high)
+    return X.high - below == X.low + above == direct == X.mean
+
+
+@claim(
+    "thesis/equation-3.15",
+    "The expected maximum lies between the greatest mean and the p-norm bound, for any L.",
+    expected="checked",
+    C=random_matrices(1, "n"),
+    p=integers(1, 10),
+    L=scalars("finite"),
+)
+def pnorm(C: RandomMatrix, p: int, L: Scalar) -> bool:
+    (row,) = C
+    lower, upper = pnorm_bounds(row, p, L, resolution="1e-60")
+    return lower <= expected_max(row) <= upper.lower
+
+
+def bound_is_isotone(C: RandomMatrix, x: Vector, more: Vector, L: Scalar) -> bool:
+    (row,) = C
+    low, high = (
+        [entry + shift for entry, shift in zip(row, point, strict=True)] for point in (x, x + more)
+    )
+    return pnorm_bounds(low, 2, L)[1].compare(pnorm_bounds(high, 2, L)[1]) <= 0
+
+
+claim(
+    "thesis/equation-3.15-isotony",
+    "For an even p and a fixed L, the p-norm bound is isotone in x.",
+    expected="refuted",
+    C=random_matrices(1, "n"),
+    x=vectors(kind="finite"),
+    more=vectors(kind="finite"),
+    L=scalars("finite"),
+)(bound_is_isotone)
+
+
+@claim(
+    "thesis/equation-3.15-isotony-corrected",
+    "It is isotone as long as no a_ij + x_j can fall below L.",
+    expected="checked",
+    C=random_matrices(1, "n"),
+    x=vectors(kind="finite"),
+    more=vectors(kind="finite"),
+)
+def isotone_above_the_origin(C: RandomMatrix, x: Vector, more: Vector) -> bool:
+    return bound_is_isotone(C, x, more, min(law.low + min(x) for law in C.laws()))
+
+
+@claim(
+    "thesis/remark-3.3",
+    "The contractors serve for any continuous isotone expectation: with the p-norm bound they keep "
+    "a point whose bound lies within the target.",
+    expected="checked",
+    cost=4,
+    C=random_matrices(1, 2),
+    x=vectors(2, "finite"),
+)
+def contractors_for_other_expectations(C: RandomMatrix, x: Vector) -> bool:
+    (row,), origin = C, min(x) - 9
+    assume(all(law.low >= -9 for law in C.laws()))
+    root = pnorm_bounds([entry + shift for entry, shift in zip(row, x, strict=True)], 4, origin)[1]
+    contractor = Contractor(PNorm(C, 4, origin), [(root.lower, root.upper)], scalar("1/8"))
+    box = contractor.contract([(value - 1, value + 99) for value in x], sweeps=2)
+    return box is not None and x in box and min(side.width for side in box) < 100

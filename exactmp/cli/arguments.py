@@ -15,6 +15,8 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON, with every scala
 Seed = Annotated[int, typer.Option(help="The seed of the random draws.")]
 Limit = Annotated[int | None, typer.Option(help="The most generators, zones or pieces to hold.")]
 Plot = Annotated[str | None, typer.Option(metavar="FILE", help="Draw to a PNG, PDF or SVG file.")]
+Jobs = Annotated[int | None, typer.Option(help="The number of local processes.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to use.")]
 ModelName = Annotated[
     str, typer.Argument(metavar="MODEL", help="A model file, or the name of a bundled example.")
 ]

@@ -1,5 +1,6 @@
 """The command that checks claims."""
 
+import os
 import sys
 import textwrap
 from collections import Counter
@@ -8,11 +9,13 @@ from typing import Annotated, Any
 
 import typer
 
-from exactmp.cli.arguments import Json, Seed
+import exactmp
+from exactmp.cli.arguments import Jobs, Json, Scheduler, Seed
 from exactmp.cli.output import print_json, printable, progress
 
 # Up to this many claims are each shown with their statement and evidence.
 _FEW = 12
+_USUAL_JOBS = 8
 
 
 def verify(
@@ -31,12 +34,14 @@ def verify(
     smtlib: Annotated[
         str | None, typer.Option(metavar="DIR", help="Write each proof obligation as SMT-LIB 2.")
     ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     json: Json = False,
 ) -> None:
     """Check the papers' claims, or those in a file of your own."""
+    from exactmp.formats.checking import check_all
     from exactmp.formats.claims import select_claims
-    from exactmp.formats.verdicts import listing, record, write_obligations
-    from exactmp.verify import check
+    from exactmp.formats.verdicts import listing, write_obligations
 
     with redirect_stdout(sys.stderr):  # What a claim file prints must not spoil the JSON.
         claims = select_claims(selectors or [])
@@ -48,15 +53,17 @@ def verify(
                 print(printable("{id:48} {expected:11} {statement}".format(**entry)))
         return
     records: list[dict[str, Any]] = []
-    with progress("Checking", len(claims)) as advance, redirect_stdout(sys.stderr):
-        for claim in claims:
-            advance(len(records), claim.id)
-            result = check(
-                claim, cases, seed, time_limit=time_limit, max_size=max_size, smtlib=bool(smtlib)
-            )
+    options = {"cases": cases, "seed": seed, "time_limit": time_limit, "max_size": max_size}
+    usual_jobs = min(os.cpu_count() or 1, _USUAL_JOBS) if len(claims) > 3 * _FEW else 1
+    with (
+        exactmp.executor(usual_jobs if jobs is None else jobs, scheduler) as pool,
+        progress("Checking", len(claims)) as advance,
+    ):
+        for outcome in check_all(claims, pool, **options, smtlib=bool(smtlib)):
             if smtlib:
-                write_obligations(result, smtlib)
-            records.append(record(result))
+                write_obligations(outcome.record["id"], outcome.obligations, smtlib)
+            records.append(outcome.record)
+            advance(len(records), outcome.record["id"])
     if json:
         print_json({"claims": records, "seed": seed})
     else:

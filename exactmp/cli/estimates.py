@@ -7,7 +7,18 @@ from typing import Annotated, Any
 import typer
 
 import exactmp
-from exactmp.cli.arguments import Data, Json, Limit, ModelName, Seed, load_events, load_model
+from exactmp.cli import options
+from exactmp.cli.arguments import (
+    Data,
+    Json,
+    Limit,
+    ModelName,
+    Plot,
+    Seed,
+    check_figure,
+    load_events,
+    load_model,
+)
 from exactmp.cli.output import note, number, point, print_json, print_table, progress
 from exactmp.errors import located, whole_number
 
@@ -15,16 +26,41 @@ from exactmp.errors import located, whole_number
 def filter_(
     model: ModelName,
     data: Data = None,
-    method: Annotated[str, typer.Option(help="The filter.")] = "inverse",
-    resolution: Annotated[str, typer.Option(help="The grid of the estimates.")] = "1e-9",
+    method: Annotated[
+        str | None, typer.Option(help=f"{options.METHODS}.  [default: nearest]")
+    ] = None,
+    resolution: options.Resolution = None,
+    project: options.Project = False,
+    particles: options.Particles = None,
+    trials: options.Trials = None,
+    inversion: options.Inversion = None,
+    state_weights: options.StateWeights = None,
+    output_weights: options.OutputWeights = None,
+    alphas: options.Alphas = None,
     steps: Annotated[int, typer.Option(help="The events to simulate if there is no DATA.")] = 20,
     seed: Seed = 0,
     limit: Limit = None,
+    plot: Plot = None,
     json: Json = False,
 ) -> None:
     """Estimate the state at each event. Without DATA, a run is simulated."""
-    system = load_model(model)
-    estimator = exactmp.make_filter(system, method, resolution=resolution)
+    from exactmp.estimation.methods import DEFAULT_FILTER, filter_options
+
+    system, name = load_model(model), DEFAULT_FILTER if method is None else method
+    check_figure(plot)
+    chosen = options.options_by_method(
+        [name],
+        resolution=resolution,
+        project=project,
+        particles=particles,
+        trials=trials,
+        inversion=inversion,
+        state_weights=state_weights,
+        output_weights=output_weights,
+        alphas=alphas,
+        seed=seed if "seed" in filter_options(name) else None,
+    )
+    estimator = exactmp.make_filter(system, name, **chosen[name])
     if data is None:
         events = exactmp.simulate(system, whole_number("--steps", steps, least=1), seed)
         note(f"No DATA is given, so {steps} events are simulated with seed {seed}.")
@@ -36,6 +72,10 @@ def filter_(
         exactmp.limit(limit, lambda count, word: advance(estimator.k, f"({count} {word})")),
     ):
         run = estimator.run(events, advance)
+    if plot is not None:
+        from exactmp import plotting
+
+        plotting.save_figure(plotting.plot_run(system, run), plot)
     if json:
         print_json(_record(run) | {"states": system.states, "simulated": data is None})
     else:
@@ -53,11 +93,17 @@ def _record(run: exactmp.FilterRun) -> dict[str, Any]:
 
 
 def _print_run(run: exactmp.FilterRun, model: exactmp.Model) -> None:
+    extras = [
+        key
+        for key in ("beta", "gap", "likelihood")
+        if any(step.details.get(key) for step in run.steps)
+    ]
     rows = (
-        (step.k, point(step.prediction), point(step.estimate), "yes" if step.consistent else "NO")
+        [step.k, point(step.prediction), point(step.estimate), "yes" if step.consistent else "NO"]
+        + [number(step.details.get(key)) for key in extras]
         for step in run.steps
     )
-    print_table(["k", "prediction", "estimate", "consistent"], rows)
+    print_table(["k", "prediction", "estimate", "consistent", *extras], rows)
     sampled = " Its results are approximate, as it samples." * run.approximate
     grid = f"estimates on a grid of {run.resolution}" if run.resolution else "exact estimates"
     print(f"\nMethod {run.method}, with {grid}.{sampled}")

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from exactmp.cli import claims, cones, estimates, models, reach, spectra
+from exactmp.cli import claims, comparisons, cones, estimates, models, reach, spectra
 from exactmp.cli.output import note
 from exactmp.errors import ExactmpError, InputError
 
@@ -22,6 +22,8 @@ app.command("examples")(models.examples)
 app.command("expect")(models.expect)
 app.command("simulate")(models.simulate)
 app.command("filter")(estimates.filter_)
+app.command("compare")(comparisons.compare)
+app.command("tables")(comparisons.tables)
 app.command("reach")(reach.reach)
 app.command("spectrum")(spectra.spectrum)
 app.command("rays")(cones.rays)

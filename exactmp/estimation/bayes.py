@@ -4,10 +4,9 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from exactmp.algebra.rounding import RESOLUTION
-from exactmp.algebra.scalars import EPS, ONE, TOP, ZERO, ScalarLike, Vector
+from exactmp.algebra.scalars import EPS, ONE, TOP, ZERO, Vector
 from exactmp.errors import LimitError
-from exactmp.estimation.filtering import Filter, Measured
+from exactmp.estimation.filtering import Filter, Measured, Update
 from exactmp.probability.calculus import Calculus
 from exactmp.probability.densities import JointDensity
 from exactmp.systems.model import Model
@@ -26,8 +25,8 @@ class BayesFilter(Filter):
     method = "bayes"
     rounds = False
 
-    def __init__(self, model: Model, resolution: ScalarLike = RESOLUTION) -> None:
-        super().__init__(model, resolution)
+    def __init__(self, model: Model, **common: Any) -> None:
+        super().__init__(model, **common)
         self._joint = JointDensity(uniform_on(self.system.x0))
         self._total = ONE
 
@@ -37,14 +36,14 @@ class BayesFilter(Filter):
         names = map(variable, range(self.system.visible))
         return self._joint.marginal(*(name for name in names if name in self._joint.variables))
 
-    def _update(self, z: Measured, u: Vector) -> tuple[Vector, Vector, bool, dict[str, Any]]:
+    def _update(self, z: Measured, u: Vector) -> Update:
         try:
             return self._bayes(z, u)
         except LimitError as error:
             error.args = (f"{error}; the method particle approximates this filter at any length",)
             raise
 
-    def _bayes(self, z: Measured, u: Vector) -> tuple[Vector, Vector, bool, dict[str, Any]]:
+    def _bayes(self, z: Measured, u: Vector) -> Update:
         system, prior = self.system, self._joint.disjoint
         prediction, everything = expected_next(system, prior, u), range(system.size)
         # No state lies above C̲ \ z. One unit more keeps the cut clear of every edge and atom.

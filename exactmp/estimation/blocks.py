@@ -32,6 +32,8 @@ class Inversion:
     consistent: bool
     misfit: Scalar
     least_misfit: Scalar
+    # From `nearest` alone: no solution is nearer to the guess by more than this, before rounding.
+    gap: Scalar | None = None
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Solution:
 
     point: Vector
     least_misfit: Scalar = ZERO
+    least_distance: Scalar | None = None
 
 
 @dataclass(frozen=True)
@@ -137,16 +140,23 @@ def solve_by_blocks(
     for j in dead:
         state[j] = EPS
     least_misfit: Scalar = ZERO
+    reached: list[Scalar] = [ZERO]
+    proved: list[Scalar] = []
     for rows, columns in _components(C, [i for i in range(len(z)) if isinstance(z[i], mpq)], dead):
         if not columns:
             least_misfit = TOP
             continue
         levels, guesses = tuple(finite(z[i]) for i in rows), Vector(state[j] for j in columns)
-        solution = solver(Block(C.take(rows, columns), levels, guesses, grid))
+        block = Block(C.take(rows, columns), levels, guesses, grid)
+        solution = solver(block)
+        if solution.least_distance is not None:
+            reached.append(block.distance(solution.point))
+            proved.append(solution.least_distance)
         least_misfit = max(least_misfit, solution.least_misfit)
         for j, value in zip(columns, solution.point, strict=True):
             state[j] = value
     rounded = Vector(round_nearest(value, grid) for value in state)
     misfits = (distance(C.expect_row(i, rounded), v) for i, v in enumerate(z) if v is not None)
     misfit = max(misfits, default=ZERO)
-    return Inversion(rounded, misfit <= grid, misfit, least_misfit)
+    gap = max(reached) - max(proved) if proved and misfit <= grid else None
+    return Inversion(rounded, misfit <= grid, misfit, least_misfit, gap)

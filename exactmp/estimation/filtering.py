@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -22,10 +23,13 @@ from exactmp.algebra.scalars import (
     positive,
 )
 from exactmp.errors import InputError, located, quoted
+from exactmp.estimation.reach_polyhedra import PolyhedralReach
 from exactmp.systems.events import Event, events_of, point_readings
 from exactmp.systems.model import Model
 
 Measured = tuple[Scalar | None, ...]
+# The prediction, the estimate, its consistency, and details.
+Update = tuple[Vector, Vector, bool, dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -81,15 +85,27 @@ def mean_square(errors: list[Scalar]) -> Scalar | None:
     return sum((finite(error) ** 2 for error in errors), ZERO) / len(errors)
 
 
+def _moved_on(reach: PolyhedralReach, z: Measured, u: Vector) -> PolyhedralReach:
+    """A copy one event later. An impossible measurement is passed over."""
+    later = copy(reach)
+    return copy(reach).predict(u) if later.step(z, u).empty else later
+
+
 class Filter(ABC):
-    """A filter that starts from the model's ``x0``, and rounds its estimates to ``resolution``."""
+    """A filter that starts from the model's ``x0``, and rounds its estimates to ``resolution``.
+
+    With ``project``, each estimate that it reports is projected into the exact reach set (thesis,
+    Example 3.3). The filter itself goes on from its own estimate.
+    """
 
     method: ClassVar[str]
     # Whether results depend on random sampling.
     approximate: ClassVar[bool] = False
     rounds: ClassVar[bool] = True
 
-    def __init__(self, model: Model, resolution: ScalarLike = RESOLUTION) -> None:
+    def __init__(
+        self, model: Model, *, resolution: ScalarLike = RESOLUTION, project: bool = False
+    ) -> None:
         if not isinstance(model, Model):
             raise InputError(f"{quoted(model)} is not a Model; see read_model and example")
         if not model.outputs:
@@ -97,14 +113,17 @@ class Filter(ABC):
         self.model, self.system = model, model.first_order
         self.resolution = positive(resolution, "resolution")
         self.k = 0
+        self._reach = PolyhedralReach(model) if project else None
 
     def step(self, z: Any, u: Any = None) -> FilterStep:
         """Take in one event. A missed measurement is ``None``; so is an absent input."""
         measured, inputs = point_readings(z, len(self.model.outputs)), self.system.input(u)
+        reach = self._reach and _moved_on(self._reach, measured, inputs)
         prediction, estimate, consistent, details = self._update(measured, inputs)
-        self.k += 1
-        shown = self.system.shown
-        return FilterStep(self.k, shown(prediction), shown(estimate), consistent, details)
+        self.k, self._reach, estimate = self.k + 1, reach, self.system.shown(estimate)
+        if reach:
+            details["unprojected"], estimate = estimate, reach.current().set.project(estimate)
+        return FilterStep(self.k, self.system.shown(prediction), estimate, consistent, details)
 
     def run(self, data: Any, progress: Callable[[int], None] | None = None) -> FilterRun:
         """Take in a list of events, or of bare measurements. ``progress`` hears each count."""
@@ -125,5 +144,5 @@ class Filter(ABC):
         )
 
     @abstractmethod
-    def _update(self, z: Measured, u: Vector) -> tuple[Vector, Vector, bool, dict[str, Any]]:
-        """Move on one event: the prediction, the estimate, its consistency, and details."""
+    def _update(self, z: Measured, u: Vector) -> Update:
+        """Move on one event."""

@@ -9,7 +9,10 @@ from exactmp.algebra.intervals import Interval
 from exactmp.errors import unknown
 from exactmp.estimation.bayes import BayesFilter
 from exactmp.estimation.filtering import Filter, FilterRun
-from exactmp.estimation.point_filters import InverseFilter
+from exactmp.estimation.implicit import ImplicitFilter
+from exactmp.estimation.optimal_particles import ParticleFilter
+from exactmp.estimation.particles import BootstrapFilter
+from exactmp.estimation.point_filters import CriteriaFilter, InverseFilter, NearestFilter, Observer
 from exactmp.estimation.reach import Reach, ReachStep
 from exactmp.estimation.reach_bounds import BoundsReach
 from exactmp.estimation.reach_box import BoxReach
@@ -18,9 +21,18 @@ from exactmp.estimation.reach_zones import ZoneReach
 from exactmp.systems.events import events_of, readings
 from exactmp.systems.model import Model
 
-_FILTERS: tuple[type[Filter], ...] = (InverseFilter, BayesFilter)
+_FILTERS: tuple[type[Filter], ...] = (
+    InverseFilter,
+    NearestFilter,
+    CriteriaFilter,
+    ImplicitFilter,
+    Observer,
+    BootstrapFilter,
+    ParticleFilter,
+    BayesFilter,
+)
 FILTERS = {kind.method: kind for kind in _FILTERS}
-DEFAULT_FILTER = "inverse"
+DEFAULT_FILTER = "nearest"
 _SETS: tuple[type[Reach], ...] = (PolyhedralReach, ZoneReach, BoxReach, BoundsReach)
 REACHES = {kind.method: kind for kind in _SETS}
 
@@ -29,11 +41,15 @@ def filter_options(method: str) -> list[str]:
     """The names of the options that a method takes."""
     if method not in FILTERS:
         raise unknown("filter method", method, FILTERS)
-    return list(inspect.signature(FILTERS[method]).parameters)[1:]
+    signatures = (
+        inspect.signature(kind) for kind in FILTERS[method].__mro__ if issubclass(kind, Filter)
+    )
+    keywords = (p for s in signatures for p in s.parameters.values() if p.kind is p.KEYWORD_ONLY)
+    return list(dict.fromkeys(parameter.name for parameter in keywords))
 
 
 def make_filter(model: Model, method: str = DEFAULT_FILTER, **options: Any) -> Filter:
-    """A filter to feed one event at a time. Every method takes ``resolution``."""
+    """A filter to feed one event at a time. Every method takes ``resolution`` and ``project``."""
     known = filter_options(method)
     for name in options:
         if name not in known:

@@ -5,6 +5,7 @@ import sys
 import traceback
 import types
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -19,15 +20,20 @@ PROOFS = _PACKAGE / "proofs" if (_PACKAGE / "proofs").is_dir() else _PACKAGE.par
 
 def read_claims(path: PathLike) -> list[Claim]:
     """Run a Python file, and return the claims that it makes."""
-    file = Path(path).absolute()
+    with located(str(path)):
+        return claims_in(str(Path(path).absolute()), read_text(path))
+
+
+def claims_in(path: str, source: str) -> list[Claim]:
+    """Run the text of a claim file."""
+    file = Path(path)
     module = types.ModuleType(f"exactmp_claims_{file.parent.name}_{file.stem}")
     module.__file__ = str(file)
-    with located(str(path)), collecting() as claims:
-        source = read_text(path)
+    with collecting() as claims:
         sys.modules[module.__name__] = module
         sys.path.append(str(file.parent))  # So that it can import the files beside it.
         try:
-            exec(compile(source, file, "exec"), vars(module))
+            exec(compile(source, file, "exec", dont_inherit=True), vars(module))
         except SyntaxError as error:
             raise InputError(f"line {error.lineno}: {error.msg}; a claim file is Python") from None
         except (Exception, SystemExit) as error:
@@ -40,7 +46,9 @@ def read_claims(path: PathLike) -> list[Claim]:
         if not claims:
             raise InputError("it makes no claim; put @claim(id, statement, …) above a function")
         _refuse_repeats(claims)
-    return claims
+    return (
+        claims if file.is_relative_to(PROOFS) else [replace(c, file=(path, source)) for c in claims]
+    )
 
 
 def _refuse_repeats(claims: Iterable[Claim]) -> None:

@@ -34,12 +34,12 @@ def record(result: Result) -> dict[str, Any]:
     return fields
 
 
-def write_obligations(result: Result, folder: PathLike) -> None:
+def write_obligations(id: str, obligations: Mapping[str, str], folder: PathLike) -> None:
     """One ``.smt2`` file for each choice of sizes, named after the claim."""
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot make this folder ({error.strerror})") from None
-    for sizes, text in result.obligations.items():
-        name = quote("__".join([*result.id.split("/"), *filter(None, [sizes])]), safe="=,")
+    for sizes, text in obligations.items():
+        name = quote("__".join([*id.split("/"), *filter(None, [sizes])]), safe="=,")
         write_file(Path(folder, f"{name}.smt2"), text)

@@ -1,6 +1,6 @@
 """States over the events. Their common drift is removed, or it would hide every difference."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import isfinite, nan
 from typing import Any
 
@@ -9,6 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from exactmp.algebra.scalars import Scalar
+from exactmp.estimation.comparison import Score
+from exactmp.estimation.filtering import FilterRun
+from exactmp.estimation.methods import run_reach
 from exactmp.estimation.reach import ReachStep
 from exactmp.plotting.figures import as_text, colour, new_figure
 from exactmp.plotting.sets import plot_sets
@@ -70,7 +73,11 @@ def plot_states(
                     linewidth=8,
                 )
         for index, (label, table) in enumerate(tables.items()):
-            style = {"color": "black"} if label == "true state" else {"color": colour(index)}
+            style = (
+                {"color": "black"}
+                if label == "true state"
+                else {"color": colour(len(tables) - index)}
+            )
             marker = "." if len(table) <= 60 else None
             panel.plot(
                 np.arange(len(table)) + 1,
@@ -83,9 +90,7 @@ def plot_states(
         panel.set_ylabel(as_text(names[j]))
         panel.xaxis.set_major_locator(MaxNLocator(integer=True))
     source = next(iter(tables), "middle of the bounds")
-    figure.supxlabel(
-        f"event k (at each, the mean over the states of the {source} is subtracted)", fontsize=10
-    )
+    figure.supxlabel(f"event k (at each, the mean of the {source} is subtracted)", fontsize=10)
     figure.suptitle(as_text(title) + (f" (the first {shown} states)" if shown < len(names) else ""))
     if (legend := panels[0].get_legend_handles_labels())[0]:
         figure.legend(*legend, loc="outside right center", frameon=False)
@@ -104,3 +109,33 @@ def plot_reach(model: Model, steps: Sequence[ReachStep], events: Sequence[Event]
         )
     band = "possible" if all(step.exact for step in steps) else "enclosure"
     return plot_states(model.states, {"true state": truths}, steps, title=model.name, band=band)
+
+
+def plot_run(model: Model, run: FilterRun) -> Figure:
+    """Estimates and true states, within the exact bounds."""
+    lines: dict[str, Rows] = {"true state": [event.x for event in run.events]}
+    lines["estimate"] = [step.estimate for step in run.steps]
+    title = f"{model.name}: {run.method}" if model.name else run.method
+    return plot_states(model.states, lines, run_reach(model, run.events, "bounds"), title=title)
+
+
+def plot_comparison(model: Model, scores: Mapping[str, Score]) -> Figure:
+    """The RMSE of each method by state, with its standard error."""
+    places, width = np.arange(len(model.states)), 0.8 / len(scores)
+    figure, (panel,) = new_figure(min(16, 5.5 + 0.25 * len(places) * len(scores)), 4)
+    for index, (label, score) in enumerate(scores.items()):
+        errors = score.standard_error and list(map(float, score.standard_error))
+        offsets = places + (index - (len(scores) - 1) / 2) * width
+        name = f"{as_text(label)} ({float(score.seconds):.2g} s)"
+        panel.bar(
+            offsets,
+            list(map(float, score.rmse)),
+            width,
+            yerr=errors,
+            color=colour(index),
+            label=name,
+        )
+    panel.set_xticks(places, list(map(as_text, model.states)))
+    panel.set(ylabel="RMSE ± standard error", title=as_text(model.name))
+    figure.legend(loc="outside right center", frameon=False)
+    return figure

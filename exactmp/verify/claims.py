@@ -55,6 +55,8 @@ class Claim:
     examples: Sequence[Mapping[str, Any]] = ()
     cost: int = 1
     max_size: int | None = None
+    # The path and the text of a user's file, from which another process can make the claim again.
+    file: tuple[str, str] | None = field(default=None, repr=False)
 
     def __call__(self, *values: Any, **named: Any) -> Any:
         return self.function(*values, **named)

@@ -83,14 +83,19 @@ def negated(part: Formula) -> Formula:
     return not part if isinstance(part, bool) else z3.Not(part)
 
 
-def solve(formula: Formula, deadline: float, effort: int = 0) -> tuple[Any, Any]:
-    """z3's answer, and its solver."""
+def solve(
+    formula: Formula, deadline: float, effort: int = 0, afresh: bool = False
+) -> tuple[Any, Any]:
+    """z3's answer, and its solver. ``afresh`` makes the model independent of earlier work."""
     remaining = deadline - time.monotonic()
     if remaining <= 0:
         raise OutOfTime
     solver = z3.Solver()
-    solver.set(timeout=int(min(remaining, 1e6) * 1000) + 1, rlimit=effort)
     solver.add(formula)
+    if afresh:
+        text, solver = solver.to_smt2(), z3.Solver(ctx=z3.Context())
+        solver.from_string(text)
+    solver.set(timeout=int(min(remaining, 1e6) * 1000) + 1, rlimit=effort)
     answer = solver.check()
     if answer == z3.unknown and "interrupted from keyboard" in solver.reason_unknown():
         raise KeyboardInterrupt

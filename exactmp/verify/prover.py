@@ -71,13 +71,13 @@ class Prover:
         with symbolic_matrices():
             return list(explore(lambda: self.claim.function(**values()), self.deadline))
 
-    def _model(self, formula: Formula) -> Any:
-        answer, solver = solve(formula, self.deadline)
+    def _model(self, formula: Formula, afresh: bool = False) -> Any:
+        answer, solver = solve(formula, self.deadline, afresh=afresh)
         if answer == z3.unknown:
             if time.monotonic() >= self.deadline - 0.01:
                 raise OutOfTime
             raise Unsupported("the solver gives up on it")
-        return solver.model() if answer == z3.sat else None
+        return solver.model().translate(z3.main_ctx()) if answer == z3.sat else None
 
     def _agree(self, values: Mapping[str, Any], outcome: bool | None) -> None:
         """The symbolic reading of an exact case must end as the exact run did."""
@@ -96,7 +96,8 @@ class Prover:
             self.attempt.obligations[spelled_sizes(sizes)] = self._smtlib(formula, sizes)
         possible = (path for path in failures if path.outcome != "impossible")
         for path, case in ((p, case) for p in possible for case in p.cases()):
-            if (model := self._model(case)) is not None:
+            if self._model(case) is not None:
+                model = self._model(case, afresh=True)
                 values = {name: unknown.exact(model) for name, unknown in unknowns.items()}
                 if self.claim.holds(values) is False:
                     self.attempt.counterexample = values

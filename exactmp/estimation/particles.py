@@ -1,0 +1,165 @@
+"""Particle filters: what they share, and the bootstrap filter.
+
+Particles are floats, measured from an exact origin that moves with them, so that late events
+lose no precision.
+"""
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from exactmp.algebra.rounding import round_nearest
+from exactmp.algebra.scalars import EPS, ZERO, Vector, finite
+from exactmp.errors import InputError, whole_number
+from exactmp.estimation.filtering import Filter, Measured, Update
+from exactmp.estimation.fitting import Floats
+from exactmp.estimation.sampling import FloatLaw, FloatSystem, Row, cdf_and_density
+from exactmp.systems.model import Model
+
+MAX_PARTICLES = 10_000_000
+_LARGEST_FLOAT = 10**100
+# The measured outputs, each with its row of C.
+Readings = list[tuple[Row, float]]
+
+
+class SamplingFilter(Filter):
+    """``particles`` are drawn with ``seed``, from a state uniform on ``x0``, and are drawn anew
+    when their ``effective_size`` falls below half their number.
+
+    If all weights vanish, the particles are moved until they fit, and the step is not consistent.
+    """
+
+    approximate = True
+    usual_particles: int
+
+    def __init__(
+        self, model: Model, *, particles: int | None = None, seed: int = 0, **common: Any
+    ) -> None:
+        super().__init__(model, **common)
+        self._count = whole_number(
+            "particles", self.usual_particles if particles is None else particles, 1, MAX_PARTICLES
+        )
+        self._source = np.random.default_rng(whole_number("seed", seed))
+        _check_size(
+            end
+            for m in (self.system.transition, self.system.C)
+            for law in m.laws()
+            for end in (law.low, law.high)
+        )
+        self._floats, start = FloatSystem(self.system, self._source), self.system.x0
+        self._origin = max((x for x in start.lower if isinstance(x, mpq)), default=ZERO)
+        corners = zip(self._relative(start.lower), self._relative(start.upper), strict=True)
+        self._cloud = np.array(
+            [
+                np.full(self._count, a) if a == b else self._source.uniform(a, b, self._count)
+                for a, b in corners
+            ]
+        )
+        self._weights = np.full(self._count, 1 / self._count)
+
+    def _relative(self, times: Any) -> list[float]:
+        gaps = [time - self._origin for time in times]
+        _check_size(gaps)
+        return list(map(float, gaps))
+
+    def _mean(self, cloud: Floats, weights: Floats) -> Vector:
+        means = (
+            EPS if np.isinf(row[0]) else mpq(float((row * weights).sum())) + self._origin
+            for row in cloud
+        )
+        return Vector(round_nearest(mean, self.resolution) for mean in means)
+
+    def _update(self, z: Measured, u: Vector) -> Update:
+        inputs: Any = self._relative(u)
+        given = [
+            (row, self._relative([v])[0])
+            for row, v in zip(self._floats.outputs, z, strict=True)
+            if v is not None
+        ]
+        moved = self._floats.advance(self._cloud, inputs)
+        prediction, alive = self._mean(moved, self._weights), np.isfinite(moved[:, 0])
+        given = [({j: law for j, law in row.items() if alive[j]}, value) for row, value in given]
+        # Which times are ε does not depend on the delays, so no particle can mend a wrong one.
+        readings = [(row, value) for row, value in given if row and value > -np.inf]
+        consistent = all(bool(row) == (value > -np.inf) for row, value in given)
+        cloud, likelihoods = (
+            self._propose(moved, inputs, readings) if readings else (moved, np.ones(self._count))
+        )
+        weights = self._weights * likelihoods
+        details = {"likelihood": finite(float(weights.sum()))}
+        if not weights.sum() > 0:
+            consistent, (cloud, weights) = False, self._recover(moved, inputs, readings)
+        weights = weights / weights.sum()
+        estimate, effective = self._mean(cloud, weights), 1 / (weights**2).sum()
+        if effective < self._count / 2:
+            # Systematic resampling: one draw places evenly spaced marks on the summed weights.
+            marks = (self._source.random() + np.arange(self._count)) / self._count
+            summed = np.cumsum(weights)
+            cloud = cloud[
+                :,
+                np.searchsorted(summed, marks * summed[-1], side="right").clip(max=self._count - 1),
+            ]
+            weights = np.full(self._count, 1 / self._count)
+        step = int(cloud[alive].max(initial=-np.inf)) if alive.any() else 0
+        self._cloud, self._weights, self._origin = cloud - float(step), weights, self._origin + step
+        return prediction, estimate, consistent, details | {"effective_size": round(effective)}
+
+    @abstractmethod
+    def _propose(self, moved: Floats, inputs: Any, readings: Readings) -> tuple[Floats, Floats]:
+        """New particles, and the factor for each one's weight. ``moved`` ignores the readings."""
+
+    def _recover(self, moved: Floats, inputs: Any, readings: Readings) -> tuple[Floats, Floats]:
+        """Give each output a drawn set of delays, and move the states that it sees to fit them."""
+        cloud, raised = moved.copy(), np.full_like(moved, -np.inf)
+        caps = np.full_like(moved, np.inf)
+        for row, value in readings:
+            fits = {j: value - law.sample(self._source, self._count) for j, law in row.items()}
+            shortfall = np.min([fit - moved[j] for j, fit in fits.items()], axis=0)
+            for j, fit in fits.items():
+                raised[j], caps[j] = (
+                    np.maximum(raised[j], moved[j] + shortfall),
+                    np.minimum(caps[j], fit),
+                )
+        seen = np.isfinite(caps[:, 0])
+        cloud[seen] = np.minimum(raised, caps)[seen]
+        # Those that had least far to go count most.
+        travel = abs(cloud[seen] - moved[seen]).max(axis=0)
+        extra = travel - travel[self._weights > 0].min()
+        return cloud, self._weights * np.exp(
+            -extra.clip(min=0) / (np.quantile(abs(extra), 0.1) + 1e-9)
+        )
+
+
+def _check_size(values: Any) -> None:
+    if any(isinstance(value, mpq) and abs(value) > _LARGEST_FLOAT for value in values):
+        raise InputError("a time is too large for floating point; use an exact method")
+
+
+class BootstrapFilter(SamplingFilter):
+    """Particles move by the model, and are weighted by the likelihood.
+
+    No particle would hit an atom of C, so each is spread over a width that shrinks as particles
+    are added.
+    """
+
+    method = "bootstrap"
+    usual_particles = 10_000
+
+    def _propose(self, moved: Floats, inputs: Any, readings: Readings) -> tuple[Floats, Floats]:
+        likelihoods = np.ones(self._count)
+        for row, value in readings:
+            likelihoods *= cdf_and_density(
+                self._factor(law, value - moved[j]) for j, law in row.items()
+            )[1]
+        return moved, likelihoods
+
+    def _factor(self, law: FloatLaw, delays: Floats) -> tuple[Floats, Floats]:
+        cdf, density = law.cdf(delays), law.density(delays)
+        for value, mass in law.atoms:
+            width = 3 * float(delays.std()) * self._count ** (-1 / 3) + 1e-6
+            offsets = (delays - value) / width
+            cdf = cdf + mass * (np.clip(offsets + 0.5, 0, 1) - (offsets >= 0))
+            density = density + mass * (abs(offsets) < 0.5) / width
+        return cdf, density

@@ -1,0 +1,102 @@
+"""Laws and systems in floating point, for many particles at once. Nothing here is exact."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from exactmp.algebra.scalars import Scalar
+from exactmp.estimation.fitting import Floats
+from exactmp.probability.laws import Law
+from exactmp.probability.piecewise import PiecewisePolynomial
+from exactmp.probability.polynomials import coefficients, delayed
+from exactmp.probability.random_matrix import RandomMatrix
+from exactmp.systems.first_order import FirstOrder
+
+_TABLE_STEPS = 2_048
+
+
+def _evaluate(function: PiecewisePolynomial, points: Floats) -> Floats:
+    starts = [fmpq(0), *function.knots]
+    index = np.searchsorted([float(knot) for knot in function.knots], points, side="right")
+    values = np.zeros_like(points)
+    for k, (start, poly) in enumerate(zip(starts, function.polys, strict=True)):
+        local = [float(c) for c in reversed(coefficients(delayed(poly, -start)))]
+        chosen = index == k
+        values[chosen] = np.polyval(local, points[chosen] - float(start)) if local[1:] else local[0]
+    return values
+
+
+class FloatLaw:
+    def __init__(self, law: Law) -> None:
+        self.law, self.low, self.high = law, float(law.low), float(law.high)
+        self.is_constant, self.is_uniform = law.is_constant, law.is_uniform
+        self.atoms = [(float(value), float(mass)) for value, mass in law.atoms.items()]
+
+    @cached_property
+    def _table(self) -> tuple[Floats, Floats]:
+        knots = np.array([float(knot) for knot in self.law.cdf.breakpoints])
+        points = np.sort(
+            [*knots, *np.nextafter(knots, -np.inf), *np.linspace(self.low, self.high, _TABLE_STEPS)]
+        )
+        return np.maximum.accumulate(self.cdf(points)), points
+
+    def sample(self, source: np.random.Generator, count: int) -> Any:
+        if self.is_constant:
+            return self.low
+        if self.is_uniform:
+            return source.uniform(self.low, self.high, count)
+        return np.interp(source.random(count), *self._table)
+
+    def cdf(self, points: Floats) -> Floats:
+        if self.is_uniform:
+            return np.clip((points - self.low) / (self.high - self.low), 0, 1)
+        return _evaluate(self.law.cdf, points)
+
+    def density(self, points: Floats) -> Floats:
+        """That of the part without atoms."""
+        if self.is_uniform:
+            return ((points >= self.low) & (points < self.high)) / (self.high - self.low)
+        return _evaluate(self.law.density, points)
+
+
+Row = dict[int, FloatLaw]
+
+
+def float_rows(matrix: RandomMatrix) -> list[Row]:
+    return [{j: FloatLaw(law) for j, law in row.items()} for row in matrix.arcs]
+
+
+def cdf_and_density(factors: Iterable[tuple[Floats, Floats]]) -> tuple[Any, Any]:
+    """Those of a maximum, from those of its terms (cba2014, equation 25)."""
+    below: Any = 1.0
+    density: Any = 0.0
+    for cdf, own in factors:
+        below, density = below * cdf, density * cdf + below * own
+    return below, density
+
+
+class FloatSystem:
+    """A cloud has a row for each state and a column for each particle."""
+
+    def __init__(self, system: FirstOrder, source: np.random.Generator) -> None:
+        self.system, self.source = system, source
+        self.transition, self.outputs = float_rows(system.transition), float_rows(system.C)
+
+    def draw_row(self, row: Row, causes: Sequence[Any], count: int) -> Floats:
+        times = np.full(count, -np.inf)
+        for j, law in row.items():
+            np.maximum(times, causes[j] + law.sample(self.source, count), out=times)
+        return times
+
+    def causes(self, cloud: Floats, inputs: Sequence[Scalar]) -> list[Any]:
+        """What `transition` acts on, with x(k) still ε."""
+        return [*[-np.inf] * len(cloud), *cloud, *map(float, inputs)]
+
+    def advance(self, cloud: Floats, inputs: Sequence[Scalar]) -> Floats:
+        causes = self.causes(cloud, inputs)
+        for i in self.system.order:
+            causes[i] = self.draw_row(self.transition[i], causes, cloud.shape[1])
+        return np.array(causes[: len(cloud)])

@@ -1,0 +1,64 @@
+"""Independent tasks in this process, in several, or on a Dask cluster."""
+
+import multiprocessing
+import signal
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from exactmp.errors import ExactmpError, InputError, quoted, whole_number
+
+T = TypeVar("T")
+MAX_JOBS = 512
+_CONNECT_SECONDS = 10
+
+
+@contextmanager
+def executor(jobs: int = 1, scheduler: str | None = None) -> Iterator[Executor | None]:
+    """A standard executor: ``jobs`` local processes, or the Dask scheduler at an address.
+
+    For one job it is ``None``, and the work stays in this process.
+    """
+    count = whole_number("jobs", jobs, 1, MAX_JOBS)
+    if scheduler is not None:
+        with _client(scheduler) as client:
+            yield client.get_executor(pure=False)
+    elif count == 1:
+        yield None
+    else:
+        others = set(multiprocessing.active_children())
+        context, deaf = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
+        with ProcessPoolExecutor(count, context, signal.signal, deaf) as pool:
+            try:
+                yield pool
+            except BaseException as error:
+                for worker in set(multiprocessing.active_children()) - others:
+                    worker.terminate()
+                if isinstance(error, BrokenExecutor):
+                    raise ExactmpError("a worker process died; try --jobs 1") from None
+                raise
+
+
+def _client(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "a scheduler needs Dask; install exactmp with the extra [cluster]"
+        ) from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"no Dask scheduler answers at {quoted(address)}; give tcp://HOST:PORT"
+        ) from None
+
+
+def in_order(
+    pool: Executor | None, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]]
+) -> Iterator[T]:
+    """The results of the tasks, in the order of the tasks."""
+    if pool is None:
+        return (function(*task) for task in tasks)
+    return (future.result() for future in [pool.submit(function, *task) for task in tasks])

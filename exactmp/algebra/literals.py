@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from typing import Any, TypeVar
 
+from gmpy2 import mpq
+
 from exactmp.algebra.scalars import Vector, scalar
 from exactmp.errors import InputError, counted, located, quoted
 
@@ -109,6 +111,10 @@ def vector(values: Any, length: int | None = None, name: str = "the vector") -> 
     >>> vector("1/2, ε")
     (mpq(1,2), EPS)
     """
+    if type(values) is Vector and length == len(values) and all(type(x) is mpq for x in values):
+        return values
+    if type(values) is Vector and length == len(values) and all(type(x) is mpq for x in values):
+        return values
     with located(name):
         entries = Vector(parse_row(values, scalar))
     check_length(entries, length, name)

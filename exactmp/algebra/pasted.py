@@ -8,6 +8,11 @@ MAX_NESTING = 20
 _LATEX_BODY = re.compile(
     r"\\begin\{(array|[a-zA-Z]*matrix\*?)\}(?:\{[lcr| ]*\})?(.*)\\end\{\1\}", re.DOTALL
 )
+# What may stand around the environment: a name, brackets, punctuation and the marks of mathematics.
+_MARK = (
+    r"[\s$.,()\[\]]|\\[][()]|\\left|\\right|\\displaystyle|\\(?:begin|end)\{(?:equation|align)\*?\}"
+)
+_LATEX_FRAME = re.compile(rf"(?:{_MARK})*+(?:[^=\0]{{1,40}}=)?(?:{_MARK})*+\0(?:{_MARK})*+")
 _LATEX_WORDS = (
     (r"\\[dt]?frac\s*\{\s*(-?[0-9]+)\s*\}\s*\{\s*([0-9]+)\s*\}", r"\1/\2"),
     (r"\\(var)?epsilon|\\bot|\\cdot", "ε"),
@@ -30,7 +35,11 @@ def unwrap(text: str) -> str:
     if "#" in text or "%" in text:
         text = "\n".join(re.split(r"[#%]", line, maxsplit=1)[0] for line in text.splitlines())
     if "\\begin" in text and (latex := _LATEX_BODY.search(text[: text.rfind("\\end") + 40])):
+        if not _LATEX_FRAME.fullmatch(text[: latex.start()] + "\0" + text[latex.end() :]):
+            raise InputError("there is more than the matrix here; paste its environment alone")
         text = latex[2]
+        if re.search(r"[0-9}]\s*\\[dt]?frac", text):
+            raise InputError("a number stands before a fraction; write it as one fraction")
         for pattern, replacement in _LATEX_WORDS:
             text = re.sub(pattern, replacement, text)
         return text

@@ -146,9 +146,12 @@ class ParticleFilter(SamplingFilter):
             spans = {j: self._span(j, causes) for j in row}
             least.append(value - np.max([spans[j][1] + law.high for j, law in row.items()], axis=0))
             most.append(value - np.max([spans[j][0] + law.low for j, law in row.items()], axis=0))
-        shifted = self._cloud + (np.max(least, axis=0) + np.min(most, axis=0)) / 2
-        cloud, likelihoods = self._accept_or_reject(
-            shifted, self._floats.advance(shifted, inputs), inputs, readings
-        )
-        weights = self._weights * likelihoods
-        return (cloud, weights) if weights.sum() > 0 else super()._recover(moved, inputs, readings)
+        shift = (np.max(least, axis=0) + np.min(most, axis=0)) / 2
+        # A state on which all particles agree is known, and moves only if nothing else helps.
+        uncertain = (self._cloud != self._cloud[:, :1]).any(axis=1, keepdims=True)
+        for shifted in (self._cloud + uncertain * shift, self._cloud + shift):
+            advanced = self._floats.advance(shifted, inputs)
+            cloud, likelihoods = self._accept_or_reject(shifted, advanced, inputs, readings)
+            if (weights := self._weights * likelihoods).sum() > 0:
+                return cloud, weights
+        return super()._recover(moved, inputs, readings)

@@ -41,6 +41,8 @@ class _Layer(NamedTuple):
     floor: Matrix
     least_output: Matrix
     greatest_output: Matrix
+    # Until something is measured the hint is attained, and no search is needed.
+    is_measured: bool = False
 
 
 @dataclass(frozen=True)
@@ -71,8 +73,9 @@ class BoundsReach(Reach):
     def _start(self) -> _Layer | None:
         self._ends = ends = Envelope(self.system)
         lower, upper = ends.column(self.system.x0.lower), ends.column(self.system.x0.upper)
+        least, greatest = self._unmeasured()
         return _Layer(
-            None, ends.column(self.system.input(None)), upper, lower, lower, *self._unmeasured()
+            None, ends.column(self.system.input(None)), upper, lower, lower, least, greatest
         )
 
     def _unmeasured(self) -> list[Matrix]:
@@ -86,14 +89,19 @@ class BoundsReach(Reach):
             ends.advance("+", state.greatest, inputs),
             ends.advance("-", state.hint, inputs),
         )
-        return _Layer(state, inputs, upper, hint, ends["B-"] @ inputs, *self._unmeasured())
+        least, greatest = self._unmeasured()
+        return _Layer(
+            state, inputs, upper, hint, ends["B-"] @ inputs, least, greatest, state.is_measured
+        )
 
     def _corrected(self, state: _Layer | None, band: Box) -> _Layer | None:
         floor, ceiling = self._ends.column(band.lower), self._ends.column(band.upper)
         if state is None:
             return None
         state = state._replace(
-            least_output=state.least_output + floor, greatest_output=state.greatest_output & ceiling
+            least_output=state.least_output + floor,
+            greatest_output=state.greatest_output & ceiling,
+            is_measured=state.is_measured or [floor, ceiling] != self._unmeasured(),
         )
         if not state.least_output <= state.greatest_output:
             return None
@@ -160,6 +168,8 @@ class BoundsReach(Reach):
     def _least(self, layer: _Layer, forms: Matrix, later: Sequence[_Layer] = ()) -> Vector:
         """The least value of each row of forms ⊗ x."""
         ends, forms = self._ends, self._ends.fitted(forms)
+        if not (later[-1] if later else layer).is_measured:
+            return (forms @ layer.hint).entries()
         low, high = align(
             [ends.fitted(forms @ x).scaled for x in (layer.hint, layer.greatest)], growth=4
         )
@@ -224,7 +234,8 @@ class BoundsReach(Reach):
     def output_ranges(self) -> Box:
         """The exact range of each output at the current event."""
         last = self._layers(self._state)[-1]
-        return Box(self._least(last, self._ends["C-"]), self._ends["C+"] @ last.greatest)
+        lower = self._least(last, self._ends["C-"]) + last.least_output.entries()
+        return Box(lower, self._ends["C+"] @ last.greatest & last.greatest_output)
 
     def witness(self, state: Any = None) -> Witness:
         """A run that explains the data: the greatest one, or one that ends in a given state.

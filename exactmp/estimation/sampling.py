@@ -58,7 +58,7 @@ class FloatLaw:
     def density(self, points: Floats) -> Floats:
         """That of the part without atoms."""
         if self.is_uniform:
-            return ((points >= self.low) & (points < self.high)) / (self.high - self.low)
+            return ((points >= self.low) & (points <= self.high)) / (self.high - self.low)
         return _evaluate(self.law.density, points)
 
 

@@ -4,10 +4,11 @@ import io
 from pathlib import Path
 from typing import Any
 
+from gmpy2 import mpq
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from exactmp.errors import unknown
+from exactmp.errors import InputError, unknown
 from exactmp.formats.files import PathLike, write_file
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
@@ -60,3 +61,10 @@ def figure_format(path: PathLike) -> str:
 def save_figure(figure: Figure, path: PathLike) -> None:
     """Write a PNG, PDF or SVG file, whole or not at all."""
     write_file(path, _rendered(figure, figure_format(path), 130))
+
+
+def drawn(value: Any) -> float:
+    """A scalar as the float that a figure needs."""
+    if isinstance(value, mpq) and abs(value) > 10**100:
+        raise InputError("a value is too large to draw; rescale the model, or leave out the figure")
+    return float(value)

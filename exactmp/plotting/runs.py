@@ -13,7 +13,7 @@ from exactmp.estimation.comparison import Score
 from exactmp.estimation.filtering import FilterRun
 from exactmp.estimation.methods import run_reach
 from exactmp.estimation.reach import ReachStep
-from exactmp.plotting.figures import as_text, colour, new_figure
+from exactmp.plotting.figures import as_text, colour, drawn, new_figure
 from exactmp.plotting.sets import plot_sets
 from exactmp.systems.events import Event
 from exactmp.systems.model import Model
@@ -24,7 +24,7 @@ Rows = Sequence[Sequence[Scalar | None] | None]
 
 
 def _floats(rows: Rows, width: int) -> Any:
-    table = [[nan if x is None else float(x) for x in row or [None] * width] for row in rows]
+    table = [[nan if x is None else drawn(x) for x in row or [None] * width] for row in rows]
     return np.array([[x if isfinite(x) else nan for x in row] for row in table]).reshape(-1, width)
 
 
@@ -124,12 +124,12 @@ def plot_comparison(model: Model, scores: Mapping[str, Score]) -> Figure:
     places, width = np.arange(len(model.states)), 0.8 / len(scores)
     figure, (panel,) = new_figure(min(16, 5.5 + 0.25 * len(places) * len(scores)), 4)
     for index, (label, score) in enumerate(scores.items()):
-        errors = score.standard_error and list(map(float, score.standard_error))
+        errors = score.standard_error and list(map(drawn, score.standard_error))
         offsets = places + (index - (len(scores) - 1) / 2) * width
-        name = f"{as_text(label)} ({float(score.seconds):.2g} s)"
+        name = f"{as_text(label)} ({drawn(score.seconds):.2g} s)"
         panel.bar(
             offsets,
-            list(map(float, score.rmse)),
+            list(map(drawn, score.rmse)),
             width,
             yerr=errors,
             color=colour(index),

@@ -13,7 +13,7 @@ from exactmp.algebra.intervals import Box, Interval
 from exactmp.algebra.literals import vector
 from exactmp.algebra.scalars import EPS, Scalar, Vector, finite
 from exactmp.errors import InputError
-from exactmp.plotting.figures import as_text, colour, new_figure
+from exactmp.plotting.figures import as_text, colour, drawn, new_figure
 from exactmp.plotting.outlines import corners, outline
 from exactmp.sets.polyhedra import Polyhedron
 from exactmp.sets.unions import ZoneUnion
@@ -85,7 +85,7 @@ def _window(unions: list[ZoneUnion], points: list[Vector]) -> Box:
 
 
 def _placed(points: Sequence[Sequence[Scalar]], view: Box) -> list[list[float]]:
-    return [[float(view.lower[j] if p[j] is EPS else p[j]) for p in points] for j in range(2)]
+    return [[drawn(view.lower[j] if p[j] is EPS else p[j]) for p in points] for j in range(2)]
 
 
 def _draw_union(axes: Any, union: ZoneUnion, view: Box, ink: str) -> None:
@@ -93,14 +93,14 @@ def _draw_union(axes: Any, union: ZoneUnion, view: Box, ink: str) -> None:
     if not polygons:
         return
     rings = (
-        Path([tuple(map(float, p)) for p in (*polygon, polygon[0])], closed=True)
+        Path([tuple(map(drawn, p)) for p in (*polygon, polygon[0])], closed=True)
         for polygon in polygons
     )
     axes.add_patch(PathPatch(Path.make_compound_path(*rings), facecolor=ink + "55", linewidth=0))
     edges = list(outline(union, polygons))
     for included, style in ((True, "solid"), (False, "dashed")):
         lines = [
-            [tuple(map(float, p)) for p in (a, b)] for a, b, inside in edges if inside == included
+            [tuple(map(drawn, p)) for p in (a, b)] for a, b, inside in edges if inside == included
         ]
         axes.add_collection(
             LineCollection(
@@ -127,7 +127,7 @@ def _draw_axes(axes: Any, view: Box, has_eps: list[bool]) -> None:
     for axis, side, marked, rule in zip(
         (axes.xaxis, axes.yaxis), view, has_eps, (axes.axvline, axes.axhline), strict=True
     ):
-        low, high = float(finite(side.lower)), float(finite(side.upper))
+        low, high = drawn(finite(side.lower)), drawn(finite(side.upper))
         start = low - marked * (high - low) / 25
         if marked:
             rule(low, color="grey", linestyle=":", linewidth=1)

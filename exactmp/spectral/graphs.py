@@ -9,7 +9,7 @@ import numpy as np
 
 from exactmp.algebra.literals import check_length, listed
 from exactmp.algebra.matrix import Matrix
-from exactmp.algebra.scalars import Scalar
+from exactmp.algebra.scalars import EPS, Scalar
 from exactmp.algebra.scaled import Integers, Scaled, eps_code
 from exactmp.errors import InputError, LimitError, located, quoted, whole_number
 
@@ -81,9 +81,10 @@ class Graph:
         if hasattr(source, "tocoo"):
             stored = source.tocoo()
             _require_square(stored.shape)
-            source = cls.from_arrays(stored.shape[0], stored.col, stored.row, stored.data)
-        elif hasattr(source, "is_directed"):
-            source = cls._from_networkx(source)
+            weights = _signed(stored.data, min_plus)
+            return cls.from_arrays(stored.shape[0], stored.col, stored.row, weights)
+        if hasattr(source, "is_directed"):
+            return cls._from_networkx(source, min_plus)
         if isinstance(source, Graph):
             return (
                 source.replacing(weights=source.weights.holding(-source.weights.values))
@@ -102,14 +103,16 @@ class Graph:
         return cls.from_arrays(len(matrix.values), sources, targets, weights)
 
     @classmethod
-    def _from_networkx(cls, network: Any) -> Graph:
+    def _from_networkx(cls, network: Any, min_plus: bool) -> Graph:
         index = {node: i for i, node in enumerate(network)}
         arcs = []
         for source, target, data in network.to_directed().edges(data=True):
             if "weight" not in data:
                 raise InputError(f"the edge {quoted((source, target))} has no weight; give it one")
             arcs.append((index[source], index[target], data["weight"], data.get("transit", 1)))
-        return cls(len(index), arcs).replacing(labels=tuple(index))
+        sources, targets, weights, transits = ([arc[i] for arc in arcs] for i in range(4))
+        graph = cls.from_arrays(len(index), sources, targets, _signed(weights, min_plus), transits)
+        return graph.replacing(labels=tuple(index))
 
     def to_networkx(self) -> Any:
         """A ``MultiDiGraph`` with ``weight`` and ``transit`` on its edges."""
@@ -210,3 +213,13 @@ def _indices(name: str, given: Any, length: int, most: int) -> Integers:
     if length and (values.dtype.kind not in "iu" or values.min() < 0 or values.max() > most):
         raise InputError(f"the {name} of the arcs must be whole numbers from 0 to {most:,}")
     return values.astype(np.int64, copy=False)
+
+
+def _signed(weights: Any, min_plus: bool) -> Any:
+    if not min_plus:
+        return weights
+    with located("the weights"):
+        column = Matrix.column(weights)
+    if EPS in column.entries():
+        raise InputError("an arc has weight -inf; give finite weights, and inf for no arc")
+    return -column

@@ -58,6 +58,7 @@ def howard(
         for arc in range(start[node], start[node + 1]):
             if policy[node] < 0 or weights[arc] > weights[policy[node]]:
                 policy[node], follows[node] = arc, ends[arc]
+    rounds = 0
     while True:
         for node in range(size):
             seen[node] = -1
@@ -115,6 +116,27 @@ def howard(
                     if p[end] * q[node] > p[node] * q[end]:
                         policy[node], follows[node], p[node], q[node] = arc, end, p[end], q[end]
                         improved = True
+        rounds += improved
+        if improved and rounds > 8:
+            # On a long chain a better ratio would move one node a round, so spread it by a queue.
+            latest, earlier, owner = policy.copy(), ends.copy(), ends.copy()
+            for node in range(size):
+                latest[node], stack[node], seen[node] = -1, node, 1
+            for node in range(size):
+                for arc in range(start[node], start[node + 1]):
+                    owner[arc], earlier[arc], latest[ends[arc]] = node, latest[ends[arc]], arc
+            head, queued = 0, size
+            while queued:
+                end = stack[head]
+                head, queued, seen[end], arc = (head + 1) % size, queued - 1, 0, latest[end]
+                while arc >= 0:
+                    node = owner[arc]
+                    if p[end] * q[node] > p[node] * q[end]:
+                        policy[node], follows[node], p[node], q[node] = arc, end, p[end], q[end]
+                        if not seen[node]:
+                            stack[(head + queued) % size], seen[node] = node, 1
+                            queued += 1
+                    arc = earlier[arc]
         if improved:
             continue
         for node in range(size):

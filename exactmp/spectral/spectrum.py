@@ -138,9 +138,8 @@ class Spectrum:
 
     @cached_property
     def _sinks(self) -> list[int]:
-        return [
-            int(node) for node in np.setdiff1d(np.arange(self._graph.size), self._graph.sources)
-        ]
+        remembered = self._graph.sources[self._graph.transits > 0]
+        return [int(node) for node in np.setdiff1d(np.arange(self._graph.size), remembered)]
 
     @property
     def eigenvalues(self) -> Vector:

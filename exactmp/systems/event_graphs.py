@@ -74,6 +74,12 @@ class EventGraph:
         inner = [name for name in named if name not in self.inputs + self.outputs]
         self.states = tuple(inner) if states is None else name_list("states", states)
         self._check(inner)
+        # With the states listed too, a role without a place is meant.
+        for name in (self.inputs + self.outputs) * (states is None):
+            if name not in named:
+                raise InputError(
+                    f"no place joins the transition {quoted(name)}; check its spelling"
+                )
 
     def _check(self, inner: list[str]) -> None:
         for name in self.transitions:

@@ -72,6 +72,8 @@ def events_of(data: Any) -> Iterator[Event]:
 
 def point_readings(source: Any, count: int) -> tuple[Scalar | None, ...]:
     """Convert z(k) for a method that cannot use intervals."""
+    if type(source) is tuple and len(source) == count and all(type(x) is mpq for x in source):
+        return source
     values = readings(source, count)
     points = tuple(value for value in values if not isinstance(value, Interval))
     if len(points) != count:

@@ -1,6 +1,6 @@
 """The introduction of Zhao, Zheng and Zhu (2001): cycle times of min-max systems."""
 
-from exactmp import Matrix, MinMaxSystem, distance, finite
+from exactmp import Graph, Matrix, MinMaxSystem, Spectrum
 from exactmp.verify import assume, claim, matrices
 
 
@@ -15,16 +15,18 @@ from exactmp.verify import assume, claim, matrices
 )
 def global_cycle_time(A: Matrix, B: Matrix) -> bool:
     assume(A.is_row_astic(), B.is_row_astic())
-    system = MinMaxSystem.from_matrices([A, B])
-    rates, fixed = system.cycle_time.rates, system.fixed_point()
-    if len(set(rates)) == 1:
-        return fixed is not None and Matrix.column(system(fixed)) == rates[0] * Matrix.column(fixed)
-    # Far enough along the direction of the rates, f moves every point by just those rates.
-    far = 10**40
-    start = Matrix.column([far * finite(rate) for rate in rates])
-    x, steps = start, 60
-    for _ in range(steps):
-        x = A @ x & B @ x
-    spread = max(abs(finite(w)) for M in (A, B) for w in M.entries() if w > -far)
-    drifts = (distance(x[i, 0], (far + steps) * finite(rate)) for i, rate in enumerate(rates))
-    return fixed is None and max(drifts) <= 6 * len(rates) * spread
+    system, nodes = MinMaxSystem.from_matrices([A, B]), range(A.shape[0])
+    found, fixed = system.cycle_time, system.fixed_point()
+    # f lies between the two maps that the strategies leave, so every orbit does.
+    above = [(k, j, w) for j in nodes for k, w in system.clauses[j][found.min_strategy[j]].items()]
+    below = [
+        (k, j, -clause[k])
+        for j in nodes
+        for clause, k in zip(system.clauses[j], found.max_strategy[j], strict=True)
+    ]
+    most, least = (Spectrum(Graph(len(nodes), arcs)).cycle_time for arcs in (above, below))
+    if not most == found.rates == tuple(-rate for rate in least):
+        return False
+    if len(set(most)) > 1:
+        return fixed is None
+    return fixed is not None and system(fixed) == most[0] * fixed

@@ -1,0 +1,70 @@
+"""The toolkit's own theorems on filters."""
+
+from typing import Any
+
+from hypothesis.strategies import integers
+
+from exactmp import (
+    EPS,
+    Model,
+    RandomMatrix,
+    Vector,
+    nearest,
+    run_filter,
+    run_reach,
+    scalar,
+    simulate,
+)
+from exactmp.verify import assume, claim, models, random_matrices, scalars, vectors
+
+
+@claim(
+    "exactmp/observer",
+    "The observer never exceeds the true state, and no greater estimate is safe: it is the lower "
+    "corner of the exact reach set.",
+    expected="checked",
+    cost=3,
+    model=models(inputs=True, token_free=True),
+    seed=integers(0, 50),
+)
+def observer_is_safe(model: Model, seed: int) -> bool:
+    events = simulate(model, 3, seed)
+    steps = zip(
+        run_filter(model, events, "observer").steps, run_reach(model, events), events, strict=True
+    )
+    return all(
+        exact.box is not None and exact.box.lower == step.estimate <= event.x
+        for step, exact, event in steps
+    )
+
+
+@claim(
+    "exactmp/shift",
+    "E[z | x + δ] = E[z | x] + δ.",
+    expected="checked",
+    C=random_matrices("q", "n"),
+    x=vectors("n"),
+    shift=scalars("finite"),
+)
+def shifts(C: RandomMatrix, x: Vector, shift: Any) -> bool:
+    return bool(C.expect(shift * x) == shift * C.expect(x))
+
+
+@claim(
+    "exactmp/nearest",
+    "With one output, no solution of E[z | x] = z is nearer to the guess than the one that nearest "
+    "returns.",
+    expected="checked",
+    C=random_matrices(1, "n"),
+    solution=vectors("n", "finite"),
+    guess=vectors("n", "finite"),
+)
+def nearest_is_optimal(C: RandomMatrix, solution: Vector, guess: Vector) -> bool:
+    z, grid = C.expect(solution), scalar("1e-9")
+    assume(z[0] is not EPS)
+    found = nearest(C, z, guess)
+
+    def far(x: Any) -> Any:
+        return max(abs(a - b) for a, b in zip(x, guess, strict=True))
+
+    return bool(found.consistent and far(found.state) <= far(solution) + grid)

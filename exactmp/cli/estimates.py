@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
@@ -77,12 +78,12 @@ def filter_(
 
         plotting.save_figure(plotting.plot_run(system, run), plot)
     if json:
-        print_json(_record(run) | {"states": system.states, "simulated": data is None})
+        print_json(run_record(run) | {"states": system.states, "simulated": data is None})
     else:
-        _print_run(run, system)
+        print_run(run, system.states)
 
 
-def _record(run: exactmp.FilterRun) -> dict[str, Any]:
+def run_record(run: exactmp.FilterRun) -> dict[str, Any]:
     steps = [
         {"k": s.k, "prediction": s.prediction, "estimate": s.estimate, "consistent": s.consistent}
         | dict(s.details)
@@ -92,7 +93,7 @@ def _record(run: exactmp.FilterRun) -> dict[str, Any]:
     return record | {"steps": steps} | ({"rmse": run.rmse, "mse": run.mse} if run.mse else {})
 
 
-def _print_run(run: exactmp.FilterRun, model: exactmp.Model) -> None:
+def print_run(run: exactmp.FilterRun, states: Sequence[str]) -> None:
     extras = [
         key
         for key in ("beta", "gap", "likelihood")
@@ -105,7 +106,7 @@ def _print_run(run: exactmp.FilterRun, model: exactmp.Model) -> None:
     )
     print_table(["k", "prediction", "estimate", "consistent", *extras], rows)
     sampled = " Its results are approximate, as it samples." * run.approximate
-    grid = f"estimates on a grid of {run.resolution}" if run.resolution else "exact estimates"
+    grid = f"estimates on a grid of {run.resolution}" if run.resolution else "no rounding"
     print(f"\nMethod {run.method}, with {grid}.{sampled}")
     if rmse := run.rmse:
-        print_table(["", *model.states], [["RMSE", *(number(error, 4) for error in rmse)]])
+        print_table(["", *states], [["RMSE", *(number(error, 4) for error in rmse)]])

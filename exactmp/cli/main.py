@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from exactmp.cli import claims, comparisons, cones, estimates, models, reach, spectra
+from exactmp.cli import claims, comparisons, cones, estimates, models, nonlinear, reach, spectra
 from exactmp.cli.output import note
 from exactmp.errors import ExactmpError, InputError
 
@@ -24,6 +24,8 @@ app.command("simulate")(models.simulate)
 app.command("filter")(estimates.filter_)
 app.command("compare")(comparisons.compare)
 app.command("tables")(comparisons.tables)
+app.command("minplus")(nonlinear.minplus)
+app.command("yau")(nonlinear.yau)
 app.command("reach")(reach.reach)
 app.command("spectrum")(spectra.spectrum)
 app.command("rays")(cones.rays)

@@ -16,19 +16,19 @@ def examples(
     json: Json = False,
 ) -> None:
     """List the bundled models, or print one."""
-    from exactmp.formats.models import example_path, example_title
+    from exactmp.formats.models import bundled, example_path, example_title
 
     if name is not None:
-        text = example_path(name).read_text(encoding="utf-8")
+        text = example_path(name, "**").read_text(encoding="utf-8")
         if json:
             print_json({"name": name, "title": example_title(name), "text": text})
         else:
             print(text, end="")
     elif json:
-        listed = [{"name": name, "title": example_title(name)} for name in exactmp.example_names()]
+        listed = [{"name": name, "title": example_title(name)} for name in bundled("**")]
         print_json({"examples": listed})
     else:
-        for listed_name in exactmp.example_names():
+        for listed_name in bundled("**"):
             print(f"{listed_name:24}{example_title(listed_name)}")
 
 

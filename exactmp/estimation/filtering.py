@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
@@ -85,6 +85,23 @@ def mean_square(errors: list[Scalar]) -> Scalar | None:
     return sum((finite(error) ** 2 for error in errors), ZERO) / len(errors)
 
 
+def run_steps(
+    step: Callable[[Event], FilterStep],
+    events: Sequence[Event],
+    size: int,
+    progress: Callable[[int], None] | None,
+) -> tuple[FilterStep, ...]:
+    steps: list[FilterStep] = []
+    for event in events:
+        with located(f"event {len(steps) + 1}"):
+            if event.x is not None:
+                check_length(event.x, size, "the true state")
+            steps.append(step(event))
+        if progress:
+            progress(len(steps))
+    return tuple(steps)
+
+
 def _moved_on(reach: PolyhedralReach, z: Measured, u: Vector) -> PolyhedralReach:
     """A copy one event later. An impossible measurement is passed over."""
     later = copy(reach)
@@ -127,21 +144,10 @@ class Filter(ABC):
 
     def run(self, data: Any, progress: Callable[[int], None] | None = None) -> FilterRun:
         """Take in a list of events, or of bare measurements. ``progress`` hears each count."""
-        events, steps = tuple(events_of(data)), []
-        for event in events:
-            with located(f"event {self.k + 1}"):
-                if event.x is not None:
-                    check_length(event.x, self.system.visible, "the true state")
-                steps.append(self.step(event.z, event.u))
-            if progress:
-                progress(len(steps))
-        return FilterRun(
-            self.method,
-            self.resolution if self.rounds else None,
-            self.approximate,
-            tuple(steps),
-            events,
-        )
+        events = tuple(events_of(data))
+        steps = run_steps(lambda e: self.step(e.z, e.u), events, self.system.visible, progress)
+        grid = self.resolution if self.rounds else None
+        return FilterRun(self.method, grid, self.approximate, steps, events)
 
     @abstractmethod
     def _update(self, z: Measured, u: Vector) -> Update:

@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sized
+from typing import Any, Protocol
 
 from exactmp.algebra.intervals import Interval
 from exactmp.algebra.rounding import spelled
@@ -13,7 +13,6 @@ from exactmp.errors import InputError, counted, located, quoted
 from exactmp.formats.files import PathLike, write_file
 from exactmp.formats.tables import Table, parse_table, read_table
 from exactmp.systems.events import Event, Reading, reading
-from exactmp.systems.model import Model
 
 _COLUMN = re.compile(r"k|[zux][0-9]{0,6}")
 _HEADER = "k,z1,z2"
@@ -21,11 +20,22 @@ _MISSED = {"", "na", "n/a", "#n/a", "nan", "null", "none", "missing"}
 _ROLES = {"z": "output", "u": "input", "x": "state"}
 
 
+class Shaped(Protocol):
+    """A model of any kind, as far as its columns go."""
+
+    @property
+    def states(self) -> Sized: ...
+    @property
+    def inputs(self) -> Sized: ...
+    @property
+    def outputs(self) -> Sized: ...
+
+
 def _is_column(name: str) -> bool:
     return bool(_COLUMN.fullmatch(name))
 
 
-def parse_events(text: str, model: Model | None = None) -> list[Event]:
+def parse_events(text: str, model: Shaped | None = None) -> list[Event]:
     """The events in the text of a measurement file.
 
     >>> [event.z for event in parse_events("k;Z1\\n1;6,537\\n2;")]
@@ -34,7 +44,7 @@ def parse_events(text: str, model: Model | None = None) -> list[Event]:
     return _events(parse_table(text, _is_column, _HEADER), model)
 
 
-def read_events(path: PathLike, model: Model | None = None) -> list[Event]:
+def read_events(path: PathLike, model: Shaped | None = None) -> list[Event]:
     """Read a measurement file, and check its columns against a model if one is given."""
     with located(str(path)):
         return _events(read_table(path, _is_column, _HEADER), model)
@@ -108,7 +118,7 @@ def _group(table: Table, letter: str, count: int | None) -> list[tuple[Any, ...]
     return list(zip(*columns, strict=True))
 
 
-def _events(table: Table, model: Model | None) -> list[Event]:
+def _events(table: Table, model: Shaped | None) -> list[Event]:
     table = event_rows(table)
     counts = (
         [len(names) for names in (model.outputs, model.inputs, model.states)]

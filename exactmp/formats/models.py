@@ -93,15 +93,21 @@ def write_model(model: Model, path: PathLike) -> None:
     write_file(path, format_model(model))
 
 
+def bundled(folder: str = ".") -> dict[str, Path]:
+    """The bundled model files of one kind, or with ``**`` of all, by name."""
+    paths = (path for path in EXAMPLES.glob(f"{folder}/*.toml") if path.parent.name != "printed")
+    return {path.stem: path for path in sorted(paths, key=lambda path: path.stem)}
+
+
 def example_names() -> list[str]:
-    """The names of the bundled models."""
-    return sorted(path.stem for path in EXAMPLES.glob("*.toml"))
+    """The names of the bundled max-plus models."""
+    return list(bundled())
 
 
-def example_path(name: str) -> Path:
-    if name not in example_names():
-        raise unknown("example", name, example_names())
-    return EXAMPLES / f"{name}.toml"
+def example_path(name: str, folder: str = ".") -> Path:
+    if name not in bundled(folder):
+        raise unknown("example", name, bundled(folder))
+    return bundled(folder)[name]
 
 
 def example(name: str) -> Model:
@@ -114,4 +120,4 @@ def example(name: str) -> Model:
 
 
 def example_title(name: str) -> str:
-    return str(parse_toml(read_text(example_path(name)))["name"])
+    return str(parse_toml(read_text(example_path(name, "**")))["name"])

@@ -22,6 +22,8 @@ def plain(value: Any) -> Any:
         return str(value)
     if isinstance(value, (mpz, np.integer, np.bool_)):
         return bool(value) if isinstance(value, np.bool_) else int(value)
+    if isinstance(value, np.ndarray):
+        return plain(value.tolist())
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, (list, tuple, Matrix, RandomMatrix)):

@@ -1,0 +1,1 @@
+"""Two nonlinear filters: minima of quadratics, and the explicit DMZ solution."""

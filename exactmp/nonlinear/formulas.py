@@ -1,0 +1,158 @@
+"""SymPy expressions in x1, x2, …, from a user's expression or from text that is never run."""
+
+import ast
+import operator
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy
+from gmpy2 import mpq
+from sympy.core.function import AppliedUndef
+
+from exactmp.algebra.expressions import Syntax
+from exactmp.algebra.literals import listed
+from exactmp.algebra.scalars import finite
+from exactmp.errors import InputError, LimitError, located, quoted, unknown
+
+Expression: TypeAlias = Any
+
+MAX_DEGREE = 100
+MAX_TERMS = 5_000
+MAX_VARIABLES = 50
+_FUNCTIONS = {
+    name: getattr(sympy, name)
+    for name in ("exp", "log", "sqrt", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "erf")
+} | {"abs": sympy.Abs, "ln": sympy.log, "sech": lambda x: 1 / sympy.cosh(x)}
+_OPERATORS = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+}
+
+
+def state_symbols(count: int, letter: str = "x") -> tuple[Expression, ...]:
+    """The real symbols x1 to xn."""
+    if count > MAX_VARIABLES:
+        raise LimitError(f"a nonlinear model is limited to {MAX_VARIABLES} states")
+    return tuple(sympy.Symbol(f"{letter}{i + 1}", real=True) for i in range(count))
+
+
+def rational(value: mpq) -> Expression:
+    return sympy.Rational(int(value.numerator), int(value.denominator))
+
+
+def expression(source: Any, symbols: Sequence[Expression]) -> Expression:
+    """An exact expression. Symbols are matched by name, and a lone x1 may be written x."""
+    names = {symbol.name: symbol for symbol in symbols}
+    names |= {"x": names["x1"]} if list(names) == ["x1"] else {}
+    if isinstance(source, str):
+        syntax = Syntax(source)
+        result = _built(syntax, syntax.root, names | {"pi": sympy.pi})
+    elif isinstance(source, sympy.Expr) and not source.atoms(AppliedUndef):
+        for symbol in source.free_symbols:
+            if symbol.name not in names:
+                raise unknown("symbol", symbol.name, names)
+        exact = {number: rational(finite(number)) for number in source.atoms(sympy.Float)}
+        result = source.xreplace(exact | {s: names[s.name] for s in source.free_symbols})
+    else:
+        result = rational(finite(source))
+    if result.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I):
+        raise InputError(f"{quoted(source)} is infinite, undefined or not real")
+    return result
+
+
+def formula_list(source: Any) -> list[Any]:
+    if isinstance(source, sympy.MatrixBase):
+        return list(source)
+    return (
+        [source] if isinstance(source, (str, sympy.Expr)) else listed(source, "a list of formulas")
+    )
+
+
+def expressions(name: str, source: Any, count: int | None = None) -> tuple[Expression, ...]:
+    """A list of functions of ``count`` states, by default as many as there are functions."""
+    with located(name):
+        items = formula_list(source)
+        if not items:
+            raise InputError("there is no formula; give at least one")
+        return tuple(expression(item, state_symbols(count or len(items))) for item in items)
+
+
+def _built(syntax: Syntax, node: ast.expr, names: dict[str, Expression]) -> Expression:
+    match node:
+        case ast.Constant():
+            return rational(syntax.number(node))
+        case ast.Name(name):
+            if name not in names:
+                raise unknown("symbol", name, names)
+            return names[name]
+        case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
+            return _built(syntax, operand, names) * (-1 if isinstance(sign, ast.USub) else 1)
+        case ast.Call(ast.Name(name), [argument], []):
+            if name not in _FUNCTIONS:
+                raise unknown("function", name, _FUNCTIONS)
+            inner = _built(syntax, argument, names)
+            # SymPy turns exp(c log(a)) into a power, and works out a number however large.
+            if (
+                (inner.has(sympy.log) and _weight(inner) > 10**6)
+                or (inner.is_number and not abs(inner.evalf()).is_finite)
+                or (inner.is_number and abs(inner.evalf()) > 10**6)
+            ):
+                raise LimitError(f"the constant in {quoted(syntax.part(node))} is too large")
+            return _FUNCTIONS[name](inner)
+        case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
+            a, b = _built(syntax, left, names), _built(syntax, right, names)
+            if isinstance(sign, ast.Pow):
+                _check_power(a, b)
+            result = _OPERATORS[type(sign)](a, b)
+            if _expanded_size(result) > MAX_TERMS:
+                raise LimitError(f"multiplied out, a formula is limited to {MAX_TERMS:,} terms")
+            return result
+    raise InputError(
+        f"{quoted(syntax.part(node))} is not mathematics; use numbers, the states, + - * / ^ and "
+        f"{', '.join(_FUNCTIONS)}"
+    )
+
+
+def _weight(formula: Expression) -> int:
+    return max((max(abs(r.p), r.q) for r in formula.atoms(sympy.Rational)), default=1)
+
+
+def _check_power(base: Expression, exponent: Expression) -> None:
+    inner = max((abs(p.exp) for p in base.atoms(sympy.Pow) if p.exp.is_Rational), default=1)
+    outer = max((abs(r) for r in exponent.atoms(sympy.Rational)), default=1)
+    if inner * outer > MAX_DEGREE or _weight(base).bit_length() * outer > 100_000:
+        raise LimitError(f"a power is limited to the degree {MAX_DEGREE}, and to 30,000 digits")
+
+
+@lru_cache(maxsize=4096)
+def _expanded_size(formula: Expression) -> int:
+    sizes = [_expanded_size(part) for part in formula.args]
+    if formula.is_Pow and formula.exp.is_Rational:
+        return int(sympy.binomial(sizes[0] + int(abs(formula.exp)) - 1, sizes[0] - 1)) or 1
+    return sum(sizes) if formula.is_Add else int(sympy.prod(sizes)) if formula.is_Mul else 1
+
+
+@lru_cache(maxsize=4096)
+def numeric(formula: Expression, count: int) -> Callable[[Any], Any]:
+    """The function in floating point, for an array with the states along its last axis."""
+    function = sympy.lambdify(state_symbols(count), formula, ["scipy", "numpy"])
+
+    def evaluated(points: Any) -> Any:
+        with np.errstate(all="ignore"):
+            try:
+                values = function(*np.moveaxis(points, -1, 0))
+                return np.broadcast_to(np.asarray(values, float), points.shape[:-1])
+            except (OverflowError, TypeError):
+                raise InputError(f"{quoted(str(formula))} does not fit floating point") from None
+
+    return evaluated
+
+
+def as_formula(formula: Expression) -> str:
+    """Text that `expression` reads back."""
+    return str(formula.xreplace({sympy.E: sympy.Symbol("exp(1)")})).replace("Abs(", "abs(")

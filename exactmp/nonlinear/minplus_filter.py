@@ -1,0 +1,170 @@
+"""The min-plus filter: the recursion of Theorem II.1 of minplus2012, with pruning."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from exactmp.algebra.intervals import Box
+from exactmp.algebra.rounding import RESOLUTION, round_nearest
+from exactmp.algebra.scalars import ONE, ScalarLike, Vector, finite, positive
+from exactmp.errors import InputError, quoted, unknown, whole_number
+from exactmp.estimation.filtering import FilterRun, FilterStep, run_steps
+from exactmp.nonlinear import linear, terms
+from exactmp.nonlinear.expansions import MAX_QUADRATICS, expanded
+from exactmp.nonlinear.formulas import rational
+from exactmp.nonlinear.minplus_model import MinPlusModel
+from exactmp.nonlinear.pruning import PRUNINGS, pruned
+from exactmp.nonlinear.quadratics import Bounds, Quadratic, QuadraticMinimum, bounds_of, least
+from exactmp.probability.polynomials import from_flint
+from exactmp.systems.events import events_of, point_readings
+
+# Windows are placed on this grid, to keep the digits of their expansions few.
+_WINDOW_GRID = mpq(1, 1024)
+
+
+class MinPlusFilter:
+    """``value`` is the cost to come, as a minimum of at most ``keep`` quadratics.
+
+    ``pruning`` is ``"clusters"`` or ``"value"``. Coefficients and estimates are rounded to
+    ``resolution``, or not at all if that is ``None``. A step is not consistent where its estimate
+    lies on the edge of the window. Its details give the ``cost``, the ``quadratics`` kept, and
+    whether its ``expansion`` was ``"exact"``, ``"certified"`` or ``"sampled"``.
+    """
+
+    def __init__(
+        self,
+        model: MinPlusModel,
+        *,
+        keep: int = 20,
+        pruning: str = "clusters",
+        seed: int = 0,
+        resolution: ScalarLike | None = RESOLUTION,
+    ) -> None:
+        if not isinstance(model, MinPlusModel):
+            raise InputError(f"{quoted(model)} is not a MinPlusModel; see read_minplus_model")
+        if pruning not in PRUNINGS:
+            raise unknown("pruning", pruning, PRUNINGS)
+        self.model, self.k, size = model, 0, len(model.x0)
+        self.resolution = None if resolution is None else positive(resolution, "resolution")
+        self.value = QuadraticMinimum([Quadratic.around(model.x0, model.N0)])
+        self.keep, self.pruning = whole_number("keep", keep, 1, MAX_QUADRATICS), pruning
+        self.seed, self._estimate = whole_number("seed", seed), model.x0
+        self._dynamics, self._outputs = (
+            [[terms.function_of(a * b, size) for b in (*parts, rational(ONE))] for a in (*parts, 1)]
+            for parts in (model.backward, model.h)
+        )
+        rows = zip(linear.to_rows(linear.identity(size)), linear.to_rows(model.B), strict=True)
+        self._disturbed = [[*unit, *spread] for unit, spread in rows]
+        padded = np.pad(np.array(linear.to_rows(model.Q)), (size, 1))
+        self._effort = Quadratic(padded.tolist())
+
+    def step(self, z: Any) -> FilterStep:
+        """Take in one measurement. A missed one is ``None``."""
+        readings = point_readings(z, len(self.model.h))
+        measured = {i: finite(v, "a measurement") for i, v in enumerate(readings) if v is not None}
+        stage = _Stage(self, self._estimate)
+        moved: list[Quadratic] = []
+        for quadratic in self.value:
+            # After the disturbance is minimised out, the form is one in backward(x).
+            form = (quadratic.substituted(self._disturbed) + self._effort).minimised(
+                self.model.Q.nrows()
+            )
+            moved += stage.added(None, _composed(form.tolist(), self._dynamics))
+        moved = stage.pruned(moved)
+        prediction = stage.minimum(moved[0])[1]
+        if not stage.confined:
+            stage = _Stage(self, prediction)
+        for function in self._misfit(measured):
+            moved = stage.added(moved, function)
+        kept = stage.pruned(moved)
+        cost, estimate = stage.minimum(kept[0])
+        inside = all(
+            stage.window.lower[j] < estimate[j] < stage.window.upper[j] for j in stage.confined
+        )
+        self.value, self.k, self._estimate = (
+            QuadraticMinimum(map(self._rounded, kept)),
+            self.k + 1,
+            estimate,
+        )
+        prediction, estimate = self._on_grid(prediction), self._on_grid(estimate)
+        details = {
+            "cost": self._on_grid([cost])[0],
+            "quadratics": len(kept),
+            "expansion": stage.kind,
+        }
+        return FilterStep(self.k, prediction, estimate, inside, details)
+
+    def _misfit(self, measured: dict[int, mpq]) -> list[terms.Function]:
+        """(z − h)ᵀR(z − h) as the two functions that the paper expands: hᵀRh, and the rest."""
+        if not measured:
+            return []
+        seen, last = list(measured), len(self.model.h)
+        R = np.array(linear.to_rows(linear.schur(self.model.R, seen)))
+        z = np.array(list(measured.values()))
+        squares = _composed(R, [[self._outputs[i][j] for j in seen] for i in seen])
+        weights = [*(-2 * (R @ z)), z @ R @ z]
+        return [
+            squares,
+            terms.combined(
+                zip(weights, (self._outputs[i][last] for i in (*seen, last)), strict=True)
+            ),
+        ]
+
+    def _on_grid(self, values: Iterable[Any]) -> Vector:
+        return Vector(round_nearest(x, self.resolution) if self.resolution else x for x in values)
+
+    def _rounded(self, quadratic: Quadratic) -> Quadratic:
+        if self.resolution is None:
+            return quadratic
+        rounded, states = quadratic.rounded(self.resolution), range(quadratic.dimension)
+        if not linear.is_positive(linear.part(rounded.form, states, states)):
+            raise InputError("rounding leaves a form that is not convex; give a finer resolution")
+        return rounded
+
+    def run(self, data: Any, progress: Callable[[int], None] | None = None) -> FilterRun:
+        """Take in a list of events, or of bare measurements."""
+        events = tuple(events_of(data))
+        steps = run_steps(lambda event: self.step(event.z), events, len(self.model.x0), progress)
+        return FilterRun("minplus", self.resolution, False, steps, events)
+
+
+def _composed(form: Any, products: Sequence[Sequence[terms.Function]]) -> terms.Function:
+    return terms.combined(
+        pair for a, b in zip(form, products, strict=True) for pair in zip(a, b, strict=True)
+    )
+
+
+class _Stage:
+    """The expansions of one step, on one window."""
+
+    def __init__(self, owner: MinPlusFilter, centre: Vector) -> None:
+        middle = Vector(round_nearest(x, _WINDOW_GRID * owner.model.window) for x in centre)
+        self.window = Box(-owner.model.window * middle, owner.model.window * middle)
+        self.confined: set[int] = set()
+        self.kind, self._owner = "exact", owner
+
+    @property
+    def _bounds(self) -> Bounds:
+        return {j: ends for j, ends in bounds_of(self.window).items() if j in self.confined}
+
+    def added(self, forms: list[Quadratic] | None, function: terms.Function) -> list[Quadratic]:
+        parts, confined, certified = expanded(function, self.window, self._owner.model.cells)
+        self.confined |= confined
+        if confined and self.kind != "sampled":
+            self.kind = "certified" if certified else "sampled"
+        for part in parts:
+            if forms and len(forms) * len(part) > MAX_QUADRATICS:
+                forms = self.pruned(forms)
+            forms = list(part) if forms is None else [a + b for a in forms for b in part]
+        return forms or []
+
+    def pruned(self, forms: list[Quadratic]) -> list[Quadratic]:
+        owner = self._owner
+        source = np.random.default_rng([owner.seed, owner.k])
+        return pruned(forms, self._bounds, owner.keep, owner.pruning, source)
+
+    def minimum(self, form: Quadratic) -> tuple[mpq, Vector]:
+        value, point = least(form, self._bounds)
+        return from_flint(value), Vector(map(from_flint, point))

@@ -1,0 +1,187 @@
+"""The reduction of the DMZ equation to a Kolmogorov equation and ODEs (yauhu2001, Theorem 3.3)."""
+
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy
+from scipy.linalg import expm
+from sympy.matrices.exceptions import MatrixError
+
+from exactmp.algebra.literals import check_length
+from exactmp.errors import InputError, located, whole_number
+from exactmp.nonlinear.formulas import Expression, expression, formula_list
+from exactmp.nonlinear.kolmogorov_series import kolmogorov_terms
+from exactmp.nonlinear.paths import SampledPath
+from exactmp.nonlinear.yau_system import (
+    TIME,
+    YauSystem,
+    divergence,
+    gradient,
+    kolmogorov_operator,
+    plainest,
+)
+
+
+class Statistics(NamedTuple):
+    """The vectors a and b and the number c, through which the observations act."""
+
+    a: Any
+    b: Any
+    c: Any
+
+
+class Reduction:
+    """The choice of ``G``, ``H`` and ``P`` that one of Corollaries 1 to 4 makes.
+
+    Corollary 1 takes a G, which is checked. Corollary 2 has its P with the sign mended.
+
+    >>> Reduction(YauSystem("tanh(x)", "x")).P
+    x1**2/2 + 1/2
+    """
+
+    def __init__(self, system: YauSystem, corollary: int = 2, G: Any = None) -> None:
+        system.require("C1", "C2", "C3")
+        self.system, self.corollary = system, whole_number("corollary", corollary, 1, 4)
+        if (G is None) == (corollary == 1):
+            raise InputError("Corollary 1 needs a G, and the others choose their own")
+        x, (affine, potential) = system.x, system.split
+        self._D, origin = affine.jacobian(x), dict.fromkeys(x, 0)
+        self._d = affine.subs(origin)
+        if corollary == 3 and self._D != self._D.T:
+            raise InputError("Corollary 3 needs an l without rotation; choose Corollary 2 or 4")
+        level = sympy.expand(-(affine + self._d).dot(sympy.Matrix(x)) / 2)
+        with located("G"):
+            self.G = (
+                expression(G, x)
+                if corollary == 1
+                else (sympy.S.Zero, level, potential)[corollary - 2]
+            )
+        self.H = (gradient(self.G, x) + affine).applyfunc(lambda e: plainest(e, x))
+        spread = divergence(self.H, x)
+        self.P = plainest((system.eta - self.H.dot(self.H) + spread) / 2, x)
+        if corollary == 1 and (left := plainest(2 * (self.P - spread), x)) != 0:
+            raise InputError(f"G does not solve the equation of Corollary 1, which leaves {left}")
+        self.initial = sympy.exp(self.G - potential) * system.initial
+        a, b = (
+            sympy.Matrix([sympy.Function(f"{k}{i + 1}", real=True)(TIME) for i in range(len(x))])
+            for k in "ab"
+        )
+        self.unknowns = Statistics(a, b, sympy.Function("c", real=True)(TIME))
+
+    def kolmogorov(self, v: Any = None) -> Any:
+        """∂v/∂t = ½Δv − H·∇v − Pv, where v starts at ``initial``. By default v is unknown."""
+        x = self.system.x
+        v = sympy.Function("v")(TIME, *x) if v is None else v
+        return sympy.Eq(v.diff(TIME), kolmogorov_operator(v, self.H, self.P, x), evaluate=False)
+
+    @property
+    def exponent(self) -> Expression:
+        """Λ, with v(t, x) = exp(Λ) u(t, x + b)."""
+        (a, b, c), x = self.unknowns, sympy.Matrix(self.system.x)
+        return (
+            c + self.G + a.dot(x) - self.system.split[1].xreplace(dict(zip(x, x + b, strict=True)))
+        )
+
+    def _rates(self, a: Any, b: Any, y: Any) -> Statistics:
+        x, eta = self.system.x, self.system.eta
+        db = a + self._D * b - self.system.h.jacobian(x).T * y
+        da = sympy.hessian(eta, x) * b / 2 - self._D.T * db
+        rise = eta.xreplace(dict(zip(x, b, strict=True))) - eta.subs(dict.fromkeys(x, 0))
+        return Statistics(
+            da.expand(), db.expand(), sympy.expand((a - self._d - db / 2).dot(db) + rise / 2)
+        )
+
+    @property
+    def odes(self) -> list[Any]:
+        """Equations 3.25 to 3.27, each solved for its derivative. All three start at 0."""
+        (a, b, c), (da, db, dc) = self.unknowns, self._rates(*self.unknowns[:2], self.system.y)
+        return [
+            sympy.Eq(f.diff(TIME), rate)
+            for f, rate in zip([*a, *b, c], [*da, *db, dc], strict=True)
+        ]
+
+    @cached_property
+    def _linear_form(self) -> tuple[Any, Any]:
+        """With w = (a, b, y, 1): (a, b)′ = A w and c′ = wᵀQw."""
+        size = len(self.system.x)
+        w = sympy.Matrix(sympy.symbols(f"w:{2 * size + len(self.system.h) + 1}", cls=sympy.Dummy))
+        da, db, dc = self._rates(w[:size, :], w[size : 2 * size, :], w[2 * size : -1, :])
+        Q = sympy.hessian(dc, w) / 2
+        Q[:, -1] = gradient(dc, w).subs(dict.fromkeys(w, 0))
+        return da.col_join(db).jacobian(w), (Q + Q.T) / 2
+
+    def solve(self, y: Any = None) -> Statistics:
+        """a, b and c in closed form, for a list of formulas in t. For an unknown path, and where
+        SymPy finds no antiderivative, they hold integrals.
+
+        >>> Reduction(YauSystem("0", "x")).solve(["t"]).b[0].simplify()
+        1 - cosh(t)
+        """
+        with located("the path"):
+            path = (
+                self.system.y
+                if y is None
+                else sympy.Matrix([expression(e, [TIME]) for e in formula_list(y)])
+            )
+            check_length(path, len(self.system.h), "it")
+        size, A, s = len(self.system.x), self._linear_form[0], sympy.Dummy("s", nonnegative=True)
+
+        def integral(rate: Expression, variable: Expression = s) -> Expression:
+            whole = sympy.Integral(rate.subs(TIME, variable), (variable, 0, TIME))
+            if y is None or rate == 0:
+                return whole if rate != 0 else sympy.S.Zero
+            terms = sympy.Add.make_args(sympy.expand(whole.function))
+            return sympy.Add(
+                *(sympy.integrate(sympy.powsimp(term), (variable, 0, TIME)) for term in terms)
+            )
+
+        try:
+            flow = (A[:, : 2 * size] * TIME).exp()
+        except (NotImplementedError, MatrixError):
+            raise InputError("SymPy finds no closed form for this system; use along") from None
+        state = flow * (flow.subs(TIME, -TIME) * A[:, 2 * size : -1] * path).applyfunc(integral)
+        state = state if y is None else state.expand()
+        a, b = state[:size, :], state[size:, :]
+        return Statistics(
+            a, b, integral(self._rates(a, b, path).c, sympy.Dummy("r", nonnegative=True))
+        )
+
+    @cached_property
+    def _segment(self) -> Any:
+        """For a duration: the flow of (a, b, y, 1, slope), and the form for the rise of c."""
+        A, Q = (np.array(matrix.tolist(), float) for matrix in self._linear_form)
+        outputs, known = len(self.system.h), len(Q)
+        rates = np.zeros((known + outputs,) * 2)
+        rates[: len(A), :known], rates[len(A) : known - 1, known:] = A, np.eye(outputs)
+
+        @lru_cache(maxsize=256)
+        def over(duration: float) -> tuple[Any, Any]:
+            # Van Loan's block exponential integrates a quadratic form along a linear flow.
+            blocks = expm(
+                np.block([[-rates.T, np.pad(Q, (0, outputs))], [0 * rates, rates]]) * duration
+            )
+            flow = blocks[len(rates) :, len(rates) :]
+            return flow, flow.T @ blocks[: len(rates), len(rates) :]
+
+        return over
+
+    def advanced(self, start: Statistics, y: Any, slope: Any, duration: float) -> Statistics:
+        """Along one straight piece of the path, in floating point."""
+        (flow, form), size = self._segment(duration), len(self.system.x)
+        w = np.r_[start.a, start.b, y, 1, slope]
+        later = flow @ w
+        return Statistics(later[:size], later[size : 2 * size], start.c + w @ form @ w)
+
+    def along(self, path: SampledPath) -> Statistics:
+        """a, b and c at each sample of a piecewise linear path, as arrays of floats."""
+        zero, y = np.zeros(len(self.system.x)), np.zeros(len(self.system.h))
+        found = [Statistics(zero, zero, 0.0)]
+        for duration, rise in path.segments(len(y)):
+            found.append(self.advanced(found[-1], y, rise / (duration or 1), duration))
+            y = y + rise
+        return Statistics(*map(np.array, zip(*found[1:], strict=True)))
+
+    def series_terms(self, order: int) -> list[Expression]:
+        """`kolmogorov_terms` for this equation."""
+        return kolmogorov_terms(list(self.H), self.P, order)

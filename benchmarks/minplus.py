@@ -2,7 +2,8 @@
 
 from timing import best_of
 
-from exactmp import MinPlusFilter, read_minplus_model
+from exactmp import read_minplus_model
+from exactmp.nonlinear import MinPlusFilter
 
 model = read_minplus_model("minplus2012-example")
 for seed in range(8):

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import exactmp
+from exactmp import nonlinear
 from exactmp.cli.arguments import Data, Json, ModelName, Plot, Seed, check_figure
 from exactmp.cli.estimates import print_run, run_record
 from exactmp.cli.output import note, print_json, print_table, progress
@@ -35,7 +36,7 @@ def minplus(
     check_figure(plot)
     check_figure(plot_expansion)
     grid = None if resolution.lower() == "none" else resolution
-    estimator = exactmp.MinPlusFilter(
+    estimator = nonlinear.MinPlusFilter(
         system, keep=keep, pruning=pruning, seed=seed, resolution=grid
     )
     events = system.simulate(steps, seed) if data is None else exactmp.read_events(data, system)
@@ -51,7 +52,7 @@ def minplus(
         from exactmp import plotting
 
         window = exactmp.Box(-system.window * system.x0, system.window * system.x0)
-        expansion = exactmp.minplus_expansion(system.h[0] ** 2, window, system.cells)
+        expansion = nonlinear.minplus_expansion(system.h[0] ** 2, window, system.cells)
         plotting.save_figure(plotting.plot_expansion(expansion), plot_expansion)
     if json:
         print_json(run_record(run) | {"states": system.states, "simulated": data is None})
@@ -81,16 +82,16 @@ def yau(
     system = exactmp.read_yau_system(model)
     check_figure(plot)
     with located(model):
-        exact = _formulas(exactmp.Reduction(system, corollary, gauge), terms)
+        exact = _formulas(nonlinear.Reduction(system, corollary, gauge), terms)
     path = (
-        exactmp.simulate_path(system, steps, dt, seed)
+        nonlinear.simulate_path(system, steps, dt, seed)
         if data is None
         else exactmp.read_path(data, system)
     )
     if data is None:
         note(f"No DATA is given, so {steps} samples are simulated with seed {seed}.")
     with progress("Filtering", len(path.times)) as advance:
-        run = exactmp.run_yau_filter(system, path, nodes, advance)
+        run = nonlinear.run_yau_filter(system, path, nodes, advance)
     if (error := max(step.error for step in run)) > _ROUGH:
         note(f"The quadrature may be off by {error:.2g}; give more --nodes, or a tighter domain.")
     if plot is not None:
@@ -136,7 +137,7 @@ def _floats(values: Any) -> str:
     return f"({', '.join(f'{value:z.6f}' for value in values)})"
 
 
-def _formulas(reduction: exactmp.Reduction, order: int | None) -> dict[str, Any]:
+def _formulas(reduction: nonlinear.Reduction, order: int | None) -> dict[str, Any]:
     def equation(sides: Any) -> str:
         return f"{sides.lhs} = {sides.rhs}"
 

@@ -1,19 +1,19 @@
 """Model files of the two nonlinear filters, and files of sampled paths."""
 
+from __future__ import annotations
+
 import inspect
 import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
+from exactmp import nonlinear
 from exactmp.algebra.scalars import finite
 from exactmp.errors import InputError, located, unknown
 from exactmp.formats.files import PathLike, read_text
 from exactmp.formats.models import bundled, parse_toml
 from exactmp.formats.tables import Table, read_table
-from exactmp.nonlinear.minplus_model import MinPlusModel
-from exactmp.nonlinear.paths import SampledPath
-from exactmp.nonlinear.yau_system import YauSystem
 
 T = TypeVar("T")
 _COLUMN = re.compile(r"t|[yzx][0-9]{0,6}")
@@ -36,14 +36,14 @@ def _read(kind: Callable[..., T], folder: str, source: PathLike) -> T:
         return kind(**keys)
 
 
-def read_minplus_model(source: PathLike) -> MinPlusModel:
+def read_minplus_model(source: PathLike) -> nonlinear.MinPlusModel:
     """Read a file, or a bundled example by its name."""
-    return _read(MinPlusModel, "minplus", source)
+    return _read(nonlinear.MinPlusModel, "minplus", source)
 
 
-def read_yau_system(source: PathLike) -> YauSystem:
+def read_yau_system(source: PathLike) -> nonlinear.YauSystem:
     """Read a file, or a bundled example by its name."""
-    return _read(YauSystem, "yau", source)
+    return _read(nonlinear.YauSystem, "yau", source)
 
 
 def _column(table: Table, name: str) -> list[object]:
@@ -70,11 +70,13 @@ def _vectors(table: Table, letters: str, count: int) -> list[tuple[object, ...]]
     return list(zip(*(_column(table, name) for name in names), strict=True))
 
 
-def read_path(path: PathLike, system: YauSystem) -> SampledPath:
+def read_path(path: PathLike, system: nonlinear.YauSystem) -> nonlinear.SampledPath:
     """Read the columns t and y1, y2, … (or z1, z2, …), and the true states x1, x2, … if given."""
     with located(str(path)):
         table = read_table(path, lambda name: bool(_COLUMN.fullmatch(name)), "t,y1")
         table = Table(table.header, [row for row in table.rows if any(row[1])], table.separator)
         has_states = any(re.fullmatch("x[0-9]*", name) for name in table.header)
         states = _vectors(table, "x", len(system.x)) if has_states else None
-        return SampledPath(_column(table, "t"), _vectors(table, "yz", len(system.h)), states)
+        return nonlinear.SampledPath(
+            _column(table, "t"), _vectors(table, "yz", len(system.h)), states
+        )

@@ -5,15 +5,8 @@ from typing import Any
 import sympy
 from hypothesis.strategies import integers, lists, tuples
 
-from exactmp import (
-    Matrix,
-    MinPlusFilter,
-    MinPlusModel,
-    Quadratic,
-    QuadraticMinimum,
-    finite,
-    read_minplus_model,
-)
+from exactmp import Matrix, finite, read_minplus_model
+from exactmp.nonlinear import MinPlusFilter, MinPlusModel, Quadratic, QuadraticMinimum
 from exactmp.verify import Identity, claim, matrices, sizes
 
 SMALL = integers(-3, 3)

@@ -11,7 +11,7 @@ import sympy
 from hypothesis.strategies import integers, lists
 from sympy import Function, Matrix, Symbol, exp
 
-from exactmp import Reduction, YauSystem
+from exactmp.nonlinear import Reduction, YauSystem
 from exactmp.verify import Identity, claim
 
 

@@ -7,7 +7,8 @@ from typing import Any
 import sympy
 from hypothesis.strategies import integers, lists
 
-from exactmp import finite, kolmogorov_terms
+from exactmp import finite
+from exactmp.nonlinear import kolmogorov_terms
 from exactmp.verify import Identity, claim
 
 # A differential operator in one variable: the coefficient of xⁱ ∂ʲ by (i, j).

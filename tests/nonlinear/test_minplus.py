@@ -7,14 +7,8 @@ import pytest
 import sympy
 from gmpy2 import mpq
 
-from exactmp import (
-    InputError,
-    MinPlusFilter,
-    MinPlusModel,
-    Quadratic,
-    minplus_expansion,
-    read_minplus_model,
-)
+from exactmp import InputError, read_minplus_model
+from exactmp.nonlinear import MinPlusFilter, MinPlusModel, Quadratic, minplus_expansion
 from exactmp.nonlinear.certificates import certified_lift
 
 EXAMPLE = read_minplus_model("minplus2012-example")

@@ -3,13 +3,12 @@ import pytest
 import sympy
 from scipy.integrate import solve_ivp
 
-from exactmp import (
-    InputError,
+from exactmp import InputError, read_yau_system
+from exactmp.nonlinear import (
     Reduction,
     SampledPath,
     YauSystem,
     kolmogorov_terms,
-    read_yau_system,
     run_yau_filter,
     simulate_path,
 )

@@ -1,0 +1,13 @@
+from .expansions import Expansion as Expansion
+from .expansions import minplus_expansion as minplus_expansion
+from .kolmogorov_series import kolmogorov_terms as kolmogorov_terms
+from .minplus_filter import MinPlusFilter as MinPlusFilter
+from .minplus_model import MinPlusModel as MinPlusModel
+from .paths import SampledPath as SampledPath
+from .quadratics import Quadratic as Quadratic
+from .quadratics import QuadraticMinimum as QuadraticMinimum
+from .yau_filter import YauStep as YauStep
+from .yau_filter import run_yau_filter as run_yau_filter
+from .yau_filter import simulate_path as simulate_path
+from .yau_reduction import Reduction as Reduction
+from .yau_system import YauSystem as YauSystem

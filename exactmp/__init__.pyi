@@ -11,6 +11,7 @@ from .algebra.scalars import Scalar as Scalar
 from .algebra.scalars import Vector as Vector
 from .algebra.scalars import distance as distance
 from .algebra.scalars import finite as finite
+from .algebra.scalars import mpq as mpq
 from .algebra.scalars import residual as residual
 from .algebra.scalars import scalar as scalar
 from .errors import ExactmpError as ExactmpError
@@ -58,6 +59,10 @@ from .formats.models import write_model as write_model
 from .formats.nonlinear import read_minplus_model as read_minplus_model
 from .formats.nonlinear import read_path as read_path
 from .formats.nonlinear import read_yau_system as read_yau_system
+from .formats.storage import from_json as from_json
+from .formats.storage import read_json as read_json
+from .formats.storage import to_json as to_json
+from .formats.storage import write_json as write_json
 from .limits import limit as limit
 from .probability.closed_forms import MaximumFormulas as MaximumFormulas
 from .probability.closed_forms import expected_max_of_uniforms as expected_max_of_uniforms

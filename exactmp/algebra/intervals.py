@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from exactmp.algebra import latex
 from exactmp.algebra.literals import check_length, join_rows, parse_row, parse_table, vector
 from exactmp.algebra.matrix import Matrix
 from exactmp.algebra.operators import MatrixOperators
@@ -18,7 +19,7 @@ from exactmp.errors import InputError, located, quoted
 
 
 @dataclass(frozen=True, init=False, slots=True)
-class Interval:
+class Interval(latex.Typeset):
     """The scalars from ``lower`` to ``upper``. ``+`` is ⊕, ``@`` is ⊗ and ``&`` intersects.
 
     >>> Interval(4, 8) @ Interval("[3, 5]")
@@ -88,7 +89,7 @@ def _ends(source: Any) -> tuple[Any, Any]:
 
 
 @dataclass(frozen=True, init=False, slots=True)
-class Box:
+class Box(latex.Typeset):
     """A product of intervals, given as its sides or as two corners.
 
     >>> Box("[0,1] 2") == Box([0, 2], [1, 2])
@@ -162,9 +163,12 @@ class Box:
     def __repr__(self) -> str:
         return f"Box({str(self)!r})"
 
+    def to_latex(self) -> str:
+        return r" \times ".join(latex.math(f"[{side.lower},{side.upper}]") for side in self)
+
 
 @dataclass(frozen=True, init=False, slots=True)
-class IntervalMatrix:
+class IntervalMatrix(latex.Typeset):
     """The matrices between ``lower`` and ``upper``. ⊕, ⊗, power and star act on both bounds.
 
     >>> IntervalMatrix("[2,7] [4,5]; [4,6] [2,6]") @ Box("0 [0,1]")
@@ -221,3 +225,6 @@ class IntervalMatrix:
         if 0 in self.shape:
             return f"IntervalMatrix({self.lower!r}, {self.upper!r})"
         return f"IntervalMatrix({join_rows(self)!r})"
+
+    def to_latex(self) -> str:
+        return latex.matrix(self)

@@ -7,16 +7,16 @@ from typing import Any, Self, cast, overload
 
 import numpy as np
 
-from exactmp.algebra import kernels
+from exactmp.algebra import kernels, latex
 from exactmp.algebra.literals import aligned, join_rows, parse_table, vector
 from exactmp.algebra.operators import MatrixOperators, check_shapes, symbolic_builder
 from exactmp.algebra.pasted import unwrap
-from exactmp.algebra.scalars import EPS, ZERO, Scalar, ScalarLike, Vector, scalar
+from exactmp.algebra.scalars import EPS, TOP, ZERO, Infinity, Scalar, ScalarLike, Vector, scalar
 from exactmp.algebra.scaled import WORD_LIMIT, Scaled, align, eps_code
 from exactmp.errors import InputError, whole_number
 
 
-class Matrix(MatrixOperators):
+class Matrix(MatrixOperators, latex.Typeset):
     r"""An immutable matrix over the rationals with ε and ⊤. Row i depends on column j.
 
     ``+`` is ⊕, ``@`` is ⊗, ``&`` is ∧, ``**`` is the power, and ``c * A`` adds c to every entry.
@@ -111,6 +111,26 @@ class Matrix(MatrixOperators):
     def tolist(self) -> list[list[Scalar]]:
         """Rows of scalars."""
         return [[self.scaled.decode(code) for code in row] for row in self.scaled.values.tolist()]
+
+    def to_numpy(self, exact: bool = False) -> Any:
+        """An array of floats, which round, with ∓inf for ε and ⊤; or of the ``exact`` scalars."""
+        try:
+            return np.array(self.tolist(), object if exact else float).reshape(self.shape)
+        except OverflowError:
+            raise InputError("an entry is too large for a float; pass exact=True") from None
+
+    def to_sympy(self) -> Any:
+        """A SymPy matrix, with ∓oo for ε and ⊤. `Matrix` takes it back, as it does an array."""
+        import sympy
+
+        ends = {EPS: -sympy.oo, TOP: sympy.oo}
+        entries = [
+            ends[x]
+            if isinstance(x, Infinity)
+            else sympy.Rational(int(x.numerator), int(x.denominator))
+            for x in self.entries()
+        ]
+        return sympy.Matrix(*self.shape, entries)
 
     def take(self, rows: Iterable[int] | None = None, columns: Iterable[int] | None = None) -> Self:
         """The submatrix on these rows and columns; all of them by default."""
@@ -220,6 +240,9 @@ class Matrix(MatrixOperators):
 
     def __str__(self) -> str:
         return aligned(self.tolist())
+
+    def to_latex(self) -> str:
+        return latex.matrix(self)
 
 
 def _positions(indices: Iterable[int]) -> Any:

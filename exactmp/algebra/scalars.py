@@ -15,8 +15,10 @@ from decimal import Decimal
 from enum import Enum
 from typing import Any, Final, TypeAlias
 
-from gmpy2 import mpq, mpz
+from gmpy2 import mpq as mpq  # Exported, so that a printed value can be pasted back.
+from gmpy2 import mpz
 
+from exactmp.algebra import latex
 from exactmp.errors import InputError, LimitError, quoted
 
 MAX_DIGITS: Final = 100_000
@@ -164,7 +166,7 @@ def distance(a: Scalar, b: Scalar) -> Scalar:
     return ZERO if a == b else max(a - b, b - a)
 
 
-class Vector(tuple[Scalar, ...]):
+class Vector(tuple[Scalar, ...], latex.Typeset):
     """A tuple of scalars with the operators of a matrix. `vector` makes one.
 
     The order is entrywise, where a plain tuple's is that of a dictionary; ``+`` is ⊕, ``&`` is ∧,
@@ -203,3 +205,6 @@ class Vector(tuple[Scalar, ...]):
         return Vector(-x for x in self)
 
     __radd__, __rand__, __rmul__ = __add__, __and__, __mul__
+
+    def to_latex(self) -> str:
+        return latex.matrix([x] for x in self)

@@ -1,10 +1,11 @@
-"""The command that checks claims."""
+"""The commands that check claims."""
 
 import os
 import sys
 import textwrap
 from collections import Counter
 from contextlib import redirect_stdout
+from json import dumps
 from typing import Annotated, Any
 
 import typer
@@ -34,6 +35,9 @@ def verify(
     smtlib: Annotated[
         str | None, typer.Option(metavar="DIR", help="Write each proof obligation as SMT-LIB 2.")
     ] = None,
+    fail_fast: Annotated[
+        bool, typer.Option("--fail-fast", help="Stop at the first surprise.")
+    ] = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     json: Json = False,
@@ -54,9 +58,8 @@ def verify(
         return
     records: list[dict[str, Any]] = []
     options = {"cases": cases, "seed": seed, "time_limit": time_limit, "max_size": max_size}
-    usual_jobs = min(os.cpu_count() or 1, _USUAL_JOBS) if len(claims) > 3 * _FEW else 1
     with (
-        exactmp.executor(usual_jobs if jobs is None else jobs, scheduler) as pool,
+        exactmp.executor(_jobs(jobs, 1 if fail_fast else len(claims)), scheduler) as pool,
         progress("Checking", len(claims)) as advance,
     ):
         for outcome in check_all(claims, pool, **options, smtlib=bool(smtlib)):
@@ -64,12 +67,50 @@ def verify(
                 write_obligations(outcome.record["id"], outcome.obligations, smtlib)
             records.append(outcome.record)
             advance(len(records), outcome.record["id"])
+            if fail_fast and not outcome.record["as_expected"]:
+                break
     if json:
         print_json({"claims": records, "seed": seed})
     else:
         _print_report(records)
     if not all(entry["as_expected"] for entry in records):
         raise typer.Exit(1)
+
+
+def _jobs(asked: int | None, claims: int) -> int:
+    if asked is not None:
+        return asked
+    return min(os.cpu_count() or 1, _USUAL_JOBS) if claims > 3 * _FEW else 1
+
+
+def reference(
+    output: Annotated[str | None, typer.Option(metavar="FILE", help="Write to a file.")] = None,
+    jobs: Jobs = None,
+    json: Annotated[bool, typer.Option("--json", help="The result is JSON in any case.")] = False,
+) -> None:
+    """Compute every worked example, and write its inputs and exact results as JSON."""
+    from exactmp.formats.checking import check_all
+    from exactmp.formats.files import FORMAT, write_file
+
+    claims, entries = [claim for claim in exactmp.catalogue() if "/example-" in claim.id], {}
+    with (
+        exactmp.executor(_jobs(jobs, len(claims))) as pool,
+        progress("Computing", len(claims)) as advance,
+    ):
+        for record, _, inputs, values in check_all(claims, pool):
+            if not record["as_expected"]:
+                raise exactmp.ToolkitError(
+                    f"{record['id']} is {record['verdict']}: {record['scope']}"
+                )
+            facts = {key: record[key] for key in ("statement", "verdict", "scope")}
+            entries[record["id"]] = (
+                {"format": FORMAT} | facts | {"inputs": inputs, "values": values}
+            )
+            advance(len(entries), record["id"])
+    if output is None:
+        print_json(entries)
+    else:
+        write_file(output, dumps(entries, indent=1) + "\n")
 
 
 def _print_report(records: list[dict[str, Any]]) -> None:

@@ -18,6 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command("verify")(claims.verify)
+app.command("reference")(claims.reference)
 app.command("examples")(models.examples)
 app.command("expect")(models.expect)
 app.command("simulate")(models.simulate)

@@ -90,7 +90,7 @@ def _formula_record(formula: "exactmp.Formula | None") -> dict[str, Any] | None:
     if formula is None:
         return None
     pieces = [{"region": region, "polynomial": poly} for region, poly in formula.cases()]
-    return {"variables": formula.variables, "pieces": pieces, "latex": formula.latex()}
+    return {"variables": formula.variables, "pieces": pieces, "latex": formula.to_latex()}
 
 
 def _print_formulas(formulas: dict[str, list[Any]], latex: bool) -> None:
@@ -100,7 +100,7 @@ def _print_formulas(formulas: dict[str, list[Any]], latex: bool) -> None:
     ):
         for i, formula in enumerate(formulas[key], 1):
             if latex:
-                body = r"\varepsilon" if formula is None else formula.latex()
+                body = r"\varepsilon" if formula is None else formula.to_latex()
                 print(rf"\[ E[{tex.format(i)} \mid x] = {body} \]")
             else:
                 print(f"E[{text.format(i)} | x] =")

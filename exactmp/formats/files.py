@@ -2,14 +2,17 @@
 
 import codecs
 import os
+import re
 import tempfile
 from pathlib import Path
 from typing import TypeAlias
 
-from exactmp.errors import InputError, LimitError
+from exactmp.errors import InputError, LimitError, quoted
+from exactmp.formats.spreadsheets import sheet_as_text
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+FORMAT = 1
 MAX_FILE_BYTES = 256 * 2**20
 # UTF-32 comes first, as its little-endian mark begins like that of UTF-16.
 _MARKS = (
@@ -20,6 +23,14 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _BLANKS = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
+
+
+_FENCED = re.compile(r"\A(\s*+)```\w*+[ \t]*+(\n.*\n)```\s*+\Z", re.DOTALL)
+
+
+def check_format(version: object) -> None:
+    if type(version) is not int or version != FORMAT:
+        raise InputError(f"format is {quoted(version)}, but this exactmp reads format {FORMAT}")
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -45,7 +56,11 @@ def _encoding(content: bytes) -> str:
 
 
 def decode(content: bytes) -> str:
-    """Text with plain line ends and blanks, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
+    """Text with plain line ends and blanks, from Unicode, a Windows code page or a workbook."""
+    if content.startswith(b"PK\x03\x04"):
+        return sheet_as_text(content, MAX_FILE_BYTES)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is an old or a locked workbook; save it as plain .xlsx or CSV")
     encoding = _encoding(content)
     try:
         text = content.decode(encoding)
@@ -56,7 +71,8 @@ def decode(content: bytes) -> str:
         text = content.decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError("this is not a text file; save it as plain text in UTF-8")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").translate(_BLANKS)
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").translate(_BLANKS)
+    return _FENCED.sub(r"\1\2", text)
 
 
 def read_text(path: PathLike) -> str:

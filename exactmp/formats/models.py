@@ -7,14 +7,13 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from exactmp.algebra.pasted import MAX_NESTING
 from exactmp.errors import InputError, LimitError, located, quoted, unknown
-from exactmp.formats.files import PathLike, read_text, write_file
+from exactmp.formats.files import FORMAT, PathLike, check_format, read_text, write_file
 from exactmp.systems.event_graphs import EventGraph, Place
 from exactmp.systems.model import SETTINGS, Model
 
-FORMAT = 1
 EXAMPLES = Path(__file__).parent.parent / "examples"
-MAX_NESTING = 20
 _PLACE_KEYS = ("from", "to", "tokens", "time")
 
 
@@ -30,9 +29,7 @@ def parse_toml(text: str) -> dict[str, Any]:
         ) from None
     except (RecursionError, ValueError, ArithmeticError):
         raise LimitError("a value is nested too deep or is too long; put it in quotes") from None
-    version = keys.pop("format", FORMAT)
-    if type(version) is not int or version != FORMAT:
-        raise InputError(f"format is {quoted(version)}, but this exactmp reads format {FORMAT}")
+    check_format(keys.pop("format", FORMAT))
     return keys
 
 

@@ -11,6 +11,10 @@ from exactmp.algebra.intervals import Box, Interval
 from exactmp.algebra.matrix import Matrix
 from exactmp.algebra.scalars import Infinity
 from exactmp.probability.random_matrix import RandomMatrix
+from exactmp.sets.cones import Cone
+from exactmp.sets.polyhedra import Polyhedron
+from exactmp.sets.unions import ZoneUnion
+from exactmp.sets.zones import Zone
 from exactmp.systems.model import Model
 
 
@@ -32,6 +36,14 @@ def plain(value: Any) -> Any:
         return sorted(map(plain, value), key=str)
     if isinstance(value, Model):
         return value.arguments()
+    if isinstance(value, Zone):
+        return {"constraints": str(value), "dimension": value.dimension}
+    if isinstance(value, ZoneUnion):
+        return {"zones": list(map(str, value.zones)), "dimension": value.dimension}
+    if isinstance(value, Cone):
+        return {"generators": plain(value.generators), "dimension": value.dimension}
+    if isinstance(value, Polyhedron):
+        return {key: plain(getattr(value, key)) for key in ("vertices", "rays", "dimension")}
     if isinstance(value, (Interval, Box)):
         return {"lower": plain(value.lower), "upper": plain(value.upper)}
     if dataclasses.is_dataclass(value):

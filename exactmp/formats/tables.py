@@ -14,6 +14,8 @@ Row = tuple[int, list[str]]
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _HEADER_WITHIN = 100
+# A spreadsheet's #N/A or #DIV/0! in the first column starts a row, not a comment.
+_COMMENT = re.compile(r"\s*+#(?!N/A|NV\b|[A-ZÄÖÜ/0]+[!?])", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[+−-]?[0-9]*,[0-9]+([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+−-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _DECIMAL_POINT = re.compile(r"[+−-]?[0-9]*\.[0-9]+([eE][+-]?[0-9]+)?")
@@ -81,7 +83,7 @@ def parse_table(text: str, is_known: Callable[[str], bool], wanted: str) -> Tabl
     if not any(mark in lines[number].strip() for mark in _SEPARATORS):
         separator = "\t"  # With one column, a comma separates nothing.
     body = [line.strip() if separator == " " else line for line in lines[number:]]
-    body[1:] = ["#" if line.lstrip().startswith("#") else line for line in body[1:]]
+    body[1:] = ["#" if _COMMENT.match(line) else line for line in body[1:]]
     rows = [(line + number, cells) for line, cells in _split("\n".join(body), separator)]
     return _tabulate([row for row in rows if row[1] != ["#"]], separator, is_known)
 

@@ -6,6 +6,7 @@ import numpy as np
 import sympy
 from gmpy2 import mpq
 
+from exactmp.algebra import latex
 from exactmp.algebra.literals import check_length, parse_row
 from exactmp.algebra.rounding import round_nearest
 from exactmp.algebra.scalars import Vector, finite, positive
@@ -18,7 +19,7 @@ from exactmp.systems.simulation import MAX_EVENTS
 _GRID = mpq(1, 10**6)
 
 
-class MinPlusModel:
+class MinPlusModel(latex.Typeset):
     """x(k) = F x(k−1) + G w, or backwards x(k−1) = backward(x(k)) + B w; and z = h(x) + v.
 
     The cost weighs w by ``Q``, v by ``R``, and x(0) − ``x0`` by ``N0``. Nonlinear terms are
@@ -150,6 +151,17 @@ class MinPlusModel:
 
     def __repr__(self) -> str:
         return f"MinPlusModel({', '.join(f'{k}={v!r}' for k, v in self.arguments().items())})"
+
+    def to_latex(self) -> str:
+        backward, B, h = (
+            sympy.latex(sympy.Matrix(m))
+            for m in (
+                self.backward,
+                [list(map(rational, row)) for row in linear.to_rows(self.B)],
+                self.h,
+            )
+        )
+        return rf"x(k-1) = {backward} + {B} w, \quad z = {h} + v"
 
 
 def _is_singular(functions: Any) -> bool:

@@ -8,9 +8,11 @@ from functools import cache
 from itertools import product
 from typing import Any
 
+import sympy
 from flint import fmpq, fmpq_mat
 from gmpy2 import mpq
 
+from exactmp.algebra import latex
 from exactmp.algebra.intervals import Box
 from exactmp.algebra.literals import check_length, listed, parse_row
 from exactmp.algebra.rounding import round_nearest
@@ -21,7 +23,7 @@ from exactmp.nonlinear.formulas import Expression, rational, state_symbols
 from exactmp.probability.polynomials import from_flint, to_flint
 
 
-class Quadratic:
+class Quadratic(latex.Typeset):
     """q(x) = (x, 1)ᵀ M (x, 1), for a symmetric M with one row more than there are variables.
 
     >>> q = Quadratic("1 -2; -2 5")
@@ -115,6 +117,9 @@ class Quadratic:
     def __repr__(self) -> str:
         return f"Quadratic({linear.as_literal(self.form)!r})"
 
+    def to_latex(self) -> str:
+        return str(sympy.latex(self.to_sympy()))
+
 
 # The finite ends of a window: for each variable that has any, its lower and its upper one.
 Bounds = dict[int, tuple[fmpq | None, fmpq | None]]
@@ -174,7 +179,7 @@ def least(quadratic: Quadratic, bounds: Bounds) -> tuple[fmpq, list[fmpq]]:
     raise InputError("the form has no single least point in this window")
 
 
-class QuadraticMinimum:
+class QuadraticMinimum(latex.Typeset):
     """The pointwise minimum of some quadratics. ``+`` is Lemma III.1: the pairwise sums."""
 
     def __init__(self, quadratics: Iterable[Any]) -> None:
@@ -210,3 +215,6 @@ class QuadraticMinimum:
 
     def __repr__(self) -> str:
         return f"QuadraticMinimum({[linear.as_literal(q.form) for q in self]})"
+
+    def to_latex(self) -> str:
+        return r"\min" + latex.lines((q.to_latex() for q in self), "Bmatrix")

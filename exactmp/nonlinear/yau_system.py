@@ -9,6 +9,7 @@ from typing import Any
 
 import sympy
 
+from exactmp.algebra import latex
 from exactmp.algebra.intervals import Box
 from exactmp.algebra.literals import check_length, join_rows
 from exactmp.algebra.scalars import finite
@@ -62,7 +63,7 @@ def _excess(formula: Expression, x: Sequence[Expression], degree: int) -> str | 
     return f"is not {kind}" if differs else f"could not be shown to be {kind}"
 
 
-class YauSystem:
+class YauSystem(latex.Typeset):
     """dx = f(x) dt + dv and dy = h(x) dt + dw, with standard Brownian v and w (equation 2.1).
 
     The ``initial`` density need not be normalised. It is 0 outside the box ``domain``; without
@@ -190,6 +191,6 @@ class YauSystem:
     def __repr__(self) -> str:
         return f"YauSystem({', '.join(f'{k}={v!r}' for k, v in self.arguments().items())})"
 
-    def _repr_latex_(self) -> str:
+    def to_latex(self) -> str:
         f, h = sympy.latex(self.f), sympy.latex(self.h)
-        return rf"$dx = {f} dt + dv, \quad dy = {h} dt + dw$"
+        return rf"dx = {f} dt + dv, \quad dy = {h} dt + dw"

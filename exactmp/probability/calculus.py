@@ -72,6 +72,13 @@ class Calculus:
         whole = cells.selected(cells.POINT, [0, *[None] * len(names)])
         return cls(tuple(names), 1, {whole: ring(tuple(names)).constant(1)})
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        terms = {cell: poly.to_dict() for cell, poly in self.pieces.items()}
+        plain = {
+            cell: {tuple(map(int, k)): c for k, c in found.items()} for cell, found in terms.items()
+        }
+        return _unpickled, (self.names, self.scale, plain)
+
     def collected(
         self, pieces: Iterable[tuple[Cell, Poly]], names: Sequence[str] | None = None
     ) -> Calculus:
@@ -321,3 +328,7 @@ def _meet(cell: Cell, ties: list[cells.Facet], walls: list[cells.Facet]) -> Cell
     if any(i > j and anchor[i] == anchor[j] and cell[i * size + j] == c for i, j, c in walls):
         return None
     return cells.restricted(cell, walls)
+
+
+def _unpickled(names: tuple[str, ...], scale: int, terms: dict[Cell, Any]) -> Calculus:
+    return Calculus(names, scale, {cell: ring(names).from_dict(t) for cell, t in terms.items()})

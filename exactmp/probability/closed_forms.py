@@ -161,7 +161,7 @@ class Derivation:
     steps: tuple[tuple[str, Formula], ...]
 
     def _repr_latex_(self) -> str:
-        return "\n\n".join(f"$${left} = {formula.latex()}$$" for left, formula in self.steps)
+        return "\n\n".join(f"$${left} = {formula.to_latex()}$$" for left, formula in self.steps)
 
 
 def expected_max_of_uniforms(ends: Any) -> Any:

@@ -149,7 +149,7 @@ class Formula:
         cells.accumulate(gaps, space, one)
         return not any(cells.overlay(gaps))
 
-    def latex(self) -> str:
+    def to_latex(self) -> str:
         import sympy
 
         rows = [
@@ -164,7 +164,7 @@ class Formula:
         )
 
     def _repr_latex_(self) -> str:
-        return f"$${self.latex()}$$"
+        return f"$${self.to_latex()}$$"
 
     def cases(self) -> list[tuple[str, str]]:
         """Each region and its polynomial as texts."""

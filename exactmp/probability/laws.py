@@ -10,6 +10,7 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 from gmpy2 import mpq
 
+from exactmp.algebra import latex
 from exactmp.algebra.intervals import Interval
 from exactmp.algebra.literals import parse_row
 from exactmp.algebra.rounding import RESOLUTION
@@ -22,7 +23,7 @@ _NONE, _ALL, _T = fmpq_poly([]), fmpq_poly([1]), fmpq_poly([0, 1])
 MAX_MOMENT = 10_000
 
 
-class Law:
+class Law(latex.Typeset):
     """The law with a given distribution function. Laws are equal if those functions are.
 
     ``low`` and ``high`` are the ends of the support. ``X + c`` is a shift, and ``X + Y`` the sum

@@ -11,6 +11,7 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 from gmpy2 import mpq
 
+from exactmp.algebra import latex
 from exactmp.algebra.literals import listed, parse_row
 from exactmp.algebra.scalars import ScalarLike, finite
 from exactmp.errors import InputError
@@ -25,7 +26,7 @@ from exactmp.probability.polynomials import (
 from exactmp.probability.roots import Root, only_root
 
 
-class PiecewisePolynomial:
+class PiecewisePolynomial(latex.Typeset):
     """A function on the whole line that is a polynomial between its breakpoints.
 
     n breakpoints take n + 1 pieces, each a list of coefficients with the constant term first.
@@ -176,3 +177,13 @@ class PiecewisePolynomial:
     def __repr__(self) -> str:
         pieces = [list(map(str, piece)) for piece in self.pieces]
         return f"PiecewisePolynomial({list(map(str, self.breakpoints))}, {pieces})"
+
+    def to_latex(self) -> str:
+        import sympy
+
+        t = sympy.Symbol("t")
+        polys = (sum(sympy.Rational(str(c)) * t**k for k, c in enumerate(p)) for p in self.pieces)
+        ends = [*(f"t < {latex.math(knot)}" for knot in self.breakpoints), r"\text{otherwise}"]
+        return latex.lines(
+            (f"{sympy.latex(p)} & {end}" for p, end in zip(polys, ends, strict=True)), "cases"
+        )

@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
 from gmpy2 import mpq
 
+from exactmp.algebra import latex
 from exactmp.algebra.intervals import Interval, IntervalMatrix
 from exactmp.algebra.literals import join_rows, parse_table, vector
 from exactmp.algebra.matrix import Matrix
+from exactmp.algebra.pasted import unwrap
 from exactmp.algebra.scalars import EPS, TOP, Scalar, Vector
+from exactmp.errors import InputError
 from exactmp.probability.expectation import Expectation, order
 from exactmp.probability.laws import Law
 from exactmp.probability.literals import Delay, delay
 from exactmp.probability.maxima import Term, law_of_maximum, mean_of_maximum
 from exactmp.probability.roots import Root
 
+_PASTED = re.compile(r"\\begin|(?:array|[Mm]atrix)[({<]|\A\s*+(?:<|\[\s*+\[|\[[^\[\]]*+\]\s*+\Z)")
 
-class RandomMatrix(Expectation):
+
+class RandomMatrix(Expectation, latex.Typeset):
     """A matrix whose entries are independent bounded laws, or ε.
 
     >>> RandomMatrix("[3,6] [4,8]; 1 ε").expect([0, 0])
@@ -30,7 +36,13 @@ class RandomMatrix(Expectation):
     arcs: tuple[dict[int, Law], ...]
 
     def __init__(self, rows: Any) -> None:
-        table = parse_table(rows, delay)
+        try:
+            table = parse_table(rows, delay)
+        except InputError:
+            # A bracket is first of all an interval, and only then the frame of a pasted matrix.
+            if not isinstance(rows, str) or not _PASTED.search(rows):
+                raise
+            table = parse_table(unwrap(rows), delay)
         self._columns = len(table[0]) if table else getattr(rows, "shape", (0,))[-1]
         self.arcs = tuple(
             {j: entry for j, entry in enumerate(row) if isinstance(entry, Law)} for row in table
@@ -147,3 +159,6 @@ class RandomMatrix(Expectation):
         if 0 in self.shape:
             return f"RandomMatrix(Matrix.full{self.shape})"
         return f"RandomMatrix({str(self)!r})"
+
+    def to_latex(self) -> str:
+        return latex.matrix(self)

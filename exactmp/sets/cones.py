@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import Any
 
+from exactmp.algebra import latex
 from exactmp.algebra.equations import greatest_solution
 from exactmp.algebra.literals import join_rows, vector
 from exactmp.algebra.matrix import Matrix
@@ -52,7 +53,7 @@ def extreme_rows(vectors: Any) -> list[int]:
     return [int(row) for row in extreme_positions(rows_without_top(vectors, None, "the vectors"))]
 
 
-class Cone:
+class Cone(latex.Typeset):
     """The combinations λ₁ ⊗ g₁ ⊕ λ₂ ⊗ g₂ ⊕ … of generators, which are given one a row.
 
     Each description is computed from the other when it is first needed. ``==``, ``<=`` and
@@ -204,6 +205,9 @@ class Cone:
 
     def __repr__(self) -> str:
         return f"Cone({join_rows(self.generators)!r}, {self.dimension})"
+
+    def to_latex(self) -> str:
+        return r"\operatorname{cone}" + latex.columns(self.generators)
 
 
 def uncertain_image(cone: Cone, lower: Matrix, upper: Matrix) -> Cone:

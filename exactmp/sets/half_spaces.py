@@ -8,6 +8,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from exactmp.algebra import latex
 from exactmp.algebra.equations import greatest_solution
 from exactmp.algebra.literals import vector
 from exactmp.algebra.matrix import Matrix
@@ -16,7 +17,7 @@ from exactmp.sets.double_description import intersect
 
 
 @dataclass(frozen=True)
-class HalfSpace:
+class HalfSpace(latex.Typeset):
     """max(greater + x) ≥ max(lesser + x). If ``affine``, the last entries are constant terms."""
 
     greater: Vector

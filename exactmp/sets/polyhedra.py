@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
+from exactmp.algebra import latex
 from exactmp.algebra.intervals import Box, IntervalMatrix
 from exactmp.algebra.literals import join_rows, vector
 from exactmp.algebra.matrix import Matrix
@@ -22,7 +23,7 @@ from exactmp.sets.unions import ZoneUnion
 from exactmp.sets.zones import Zone
 
 
-class Polyhedron:
+class Polyhedron(latex.Typeset):
     """co(vertices) ⊕ cone(rays), each given one a row. Coordinates may be ε.
 
     Each description is computed from the other when it is first needed. ``==``, ``<=`` and
@@ -241,6 +242,12 @@ class Polyhedron:
         if not vertices:
             return f"Polyhedron([], dimension={self.dimension})"
         return f"Polyhedron({vertices!r}, {rays!r})" if rays else f"Polyhedron({vertices!r})"
+
+    def to_latex(self) -> str:
+        rays = (
+            r" \oplus \operatorname{cone}" + latex.columns(self.rays) if self.rays.shape[0] else ""
+        )
+        return r"\operatorname{co}" + latex.columns(self.vertices) + rays
 
 
 def _affine(point: Vector) -> Vector | None:

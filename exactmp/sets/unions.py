@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from exactmp.algebra import latex
 from exactmp.algebra.intervals import Box
 from exactmp.algebra.scalars import Vector
 from exactmp.errors import InputError
@@ -41,7 +42,7 @@ def uncovered(zone: Zone, holes: Sequence[Zone]) -> Iterator[Zone]:
             yield part
 
 
-class ZoneUnion:
+class ZoneUnion(latex.Typeset):
     """A union of zones of one dimension. ``&``, ``|``, ``-``, ``<=`` and ``==`` act on sets.
 
     >>> halves = ZoneUnion(["0 <= x1 < 1", "1 <= x1 <= 2"])
@@ -163,3 +164,6 @@ class ZoneUnion:
 
     def __repr__(self) -> str:
         return f"ZoneUnion({list(map(str, self.zones))}, {self.dimension})"
+
+    def to_latex(self) -> str:
+        return r" \cup ".join(zone.to_latex() for zone in self.zones) or r"\emptyset"

@@ -15,6 +15,7 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
+from exactmp.algebra import latex
 from exactmp.algebra.intervals import Box
 from exactmp.algebra.kernels import closure_of_codes
 from exactmp.algebra.literals import vector
@@ -29,7 +30,7 @@ MAX_DIMENSION = 5_000
 Mask = NDArray[np.bool_]
 
 
-class Zone:
+class Zone(latex.Typeset):
     """The real points that meet bounds on variables and on their differences.
 
     Variables are numbered as they are named, from 1, and number 0 is the constant 0. ``==`` and
@@ -291,6 +292,10 @@ class Zone:
 
     def __repr__(self) -> str:
         return f"Zone({str(self)!r}, {self.dimension})"
+
+    def to_latex(self) -> str:
+        bounds = [latex.math(bound) for bound in self.bounds()]
+        return latex.lines(bounds, "Bmatrix") if bounds else rf"\mathbb{{R}}^{{{self.dimension}}}"
 
 
 def _keys(values: Integers, strict: Any) -> Integers:

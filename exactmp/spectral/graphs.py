@@ -209,7 +209,9 @@ def _require_square(shape: tuple[int, ...]) -> None:
 
 def _indices(name: str, given: Any, length: int, most: int) -> Integers:
     check_length(given, length, name)
-    values = np.asarray(given)
+    values = np.asarray(
+        given if isinstance(given, np.ndarray) else [v if np.isscalar(v) else None for v in given]
+    )
     if length and (values.dtype.kind not in "iu" or values.min() < 0 or values.max() > most):
         raise InputError(f"the {name} of the arcs must be whole numbers from 0 to {most:,}")
     return values.astype(np.int64, copy=False)

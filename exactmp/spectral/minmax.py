@@ -16,6 +16,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from exactmp.algebra import latex
 from exactmp.algebra.equations import arcs_by_row
 from exactmp.algebra.expressions import Syntax
 from exactmp.algebra.games import Arc, Game
@@ -50,7 +51,7 @@ class CycleTime:
         return self.rates[0] if len(set(self.rates)) == 1 else None
 
 
-class MinMaxSystem:
+class MinMaxSystem(latex.Typeset):
     """One formula for each state, of ``min``, ``max``, ``x1``, ``x2``, … and added constants.
 
     ``clauses[j]`` is formula j as a minimum of maxima.
@@ -151,6 +152,9 @@ class MinMaxSystem:
 
     def __repr__(self) -> str:
         return f"MinMaxSystem({self.formulas()})"
+
+    def to_latex(self) -> str:
+        return latex.lines(map(latex.math, self.formulas()), "pmatrix")
 
 
 def _maximum(first: list[Clause], second: list[Clause]) -> list[Clause]:

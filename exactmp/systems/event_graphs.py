@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import count, islice
 from typing import Any
 
+from exactmp.algebra import latex
 from exactmp.algebra.literals import check_length, listed, vector
 from exactmp.algebra.scalars import EPS, TOP, Scalar, ScalarLike, Vector, finite, scalar
 from exactmp.errors import (
@@ -47,7 +48,7 @@ class Place:
         vars(self).update(source=source, target=target, tokens=marking, time=holding)
 
 
-class EventGraph:
+class EventGraph(latex.Typeset):
     """Places, as `Place` or as (source, target, tokens, time).
 
     The states are the transitions that are neither inputs nor outputs, in the order of ``states``
@@ -297,6 +298,13 @@ class EventGraph:
         return (
             f"EventGraph({places}, {list(self.inputs)}, {list(self.outputs)}, {list(self.states)})"
         )
+
+    def to_latex(self) -> str:
+        rows = (
+            rf"{latex.text(p.source)} \to {latex.text(p.target)} & {p.tokens} & {p.time.to_latex()}"
+            for p in self.places
+        )
+        return latex.lines([r"\text{place} & \text{tokens} & \text{time}", *rows], "matrix")
 
 
 def _axes(system: EventGraph | Model) -> dict[str, tuple[tuple[str, ...], tuple[str, ...]]]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
+from exactmp.algebra import latex
 from exactmp.algebra.intervals import Box
 from exactmp.algebra.literals import check_length, listed, parse_row
 from exactmp.algebra.scalars import TOP, ZERO, Vector
@@ -27,7 +28,7 @@ def matrix_key(letter: str, lag: int) -> str:
     return letter if lag == _USUAL_LAG[letter] else f"{letter}{lag}"
 
 
-class Model:
+class Model(latex.Typeset):
     """x(k) = A0 x(k) ⊕ A x(k−1) ⊕ A2 x(k−2) ⊕ … ⊕ B u(k) ⊕ B1 u(k−1) ⊕ …, and
     z(k) = C x(k) ⊕ C1 x(k−1) ⊕ … ⊕ D u(k) ⊕ ….
 
@@ -208,6 +209,11 @@ class Model:
 
     def __repr__(self) -> str:
         return f"Model({', '.join(f'{key}={value!r}' for key, value in self.arguments().items())})"
+
+    def to_latex(self) -> str:
+        parts = [f"{key[0]}_{{{key[1:]}}} = {matrix.to_latex()}" for key, matrix in self.matrices()]
+        title = [latex.text(self.name)] if self.name else []
+        return latex.lines([*title, r", \quad ".join(parts)], "gathered")
 
 
 def name_list(key: str, given: Any) -> tuple[str, ...]:

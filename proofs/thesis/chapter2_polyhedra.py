@@ -367,6 +367,21 @@ claim(
 
 
 @claim(
+    "thesis/proposition-2.3-top-corrected",
+    "With a ray in place of the corner for each open side, the generators give the box.",
+    expected="checked",
+    max_size=0,
+    low=vectors("n"),
+    more=vectors("n", "top"),
+    x=vectors("n"),
+)
+def open_box(low: Vector, more: Vector, x: Vector) -> bool:
+    box = Box(low, low + more)
+    hull = Polyhedron.from_box(box)
+    return hull.box() == box and (x in hull) == (x in box) and box.clip(x) in hull
+
+
+@claim(
     "thesis/corollary-2.2",
     "n + 1 half-spaces describe a finite box, whose generators are all vertices.",
     expected="checked",

@@ -71,7 +71,7 @@ def test_sympy_and_latex():
         assert str(piecewise.subs(dict(zip(sympy.symbols("x1 x2"), x, strict=True)))) == str(
             z.expectation(x)
         )
-    assert "otherwise" in z.cdf.latex() and "otherwise" not in z.expectation.latex()
+    assert "otherwise" in z.cdf.to_latex() and "otherwise" not in z.expectation.to_latex()
     assert len(z.derivation().steps) == 4
 
 

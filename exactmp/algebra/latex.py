@@ -1,0 +1,71 @@
+"""Showing values as LaTeX, in Jupyter and for papers."""
+
+import re
+from collections.abc import Iterable
+
+# Past this many characters, a notebook shows the plain form.
+_LONGEST = 20_000
+_ESCAPES = {char: "\\" + char for char in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+}
+_WORDS = (
+    (r"-inf|ε", r"\\varepsilon"),
+    (r"\binf\b", r"\\top"),
+    (r"\b(tri|discrete|hist|cdf|max|min)\(", r"\\operatorname{\1}("),
+    (r"([0-9]+)/([0-9]+)", r"\\frac{\1}{\2}"),
+    (r"\bx([0-9]+)", r"x_{\1}"),
+    (r"<=", r"\\le"),
+    (r">=", r"\\ge"),
+    (r"(?<=[0-9}]) (?=[-0-9]|\\frac)(?!- )", r"\\ "),
+)
+
+
+class Typeset:
+    """A value with a LaTeX form. By default that is its spelling, set as mathematics."""
+
+    __slots__ = ()
+
+    def to_latex(self) -> str:
+        """LaTeX for math mode. Names stay text."""
+        return math(self)
+
+    def _repr_latex_(self) -> str | None:
+        source = self.to_latex()
+        return f"${source}$" if len(source) <= _LONGEST else None
+
+
+def math(value: object) -> str:
+    """The spelling of a number, an interval, a law or a bound.
+
+    >>> math("[-1/2,inf]")
+    '[-\\\\frac{1}{2},\\\\top]'
+    """
+    source = str(value)
+    for pattern, replacement in _WORDS:
+        source = re.sub(pattern, replacement, source)
+    return source
+
+
+def text(name: str) -> str:
+    return r"\text{" + "".join(_ESCAPES.get(c, c if c.isprintable() else " ") for c in name) + "}"
+
+
+def lines(rows: Iterable[str], environment: str) -> str:
+    # The braces keep a row that starts with [ from being read as the option of \\.
+    return (
+        rf"\begin{{{environment}}} "
+        + r" \\ ".join("{}" * row.startswith("[") + row for row in rows)
+        + rf" \end{{{environment}}}"
+    )
+
+
+def matrix(rows: Iterable[Iterable[object]]) -> str:
+    return lines((" & ".join(map(math, row)) for row in rows), "pmatrix")
+
+
+def columns(vectors: Iterable[Iterable[object]]) -> str:
+    return r"\left\{" + ", ".join(matrix([x] for x in vector) for vector in vectors) + r"\right\}"

@@ -1,0 +1,166 @@
+"""Values to JSON and back, unchanged. A value is stored as the arguments that build it."""
+
+import json
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+from gmpy2 import mpq
+
+import exactmp
+from exactmp import nonlinear
+from exactmp.algebra.matrix import Matrix
+from exactmp.algebra.scalars import Infinity, scalar
+from exactmp.errors import InputError, LimitError, located, quoted, unknown, whole_number
+from exactmp.formats.files import FORMAT, PathLike, check_format, read_text, write_file
+from exactmp.formats.plain import plain
+from exactmp.sets.zones import MAX_DIMENSION
+
+Arguments = dict[str, Any]
+
+
+def _named(*names: str) -> Callable[[Any], Arguments]:
+    return lambda value: {name: plain(getattr(value, name)) for name in names}
+
+
+def _table(value: Any) -> Arguments:
+    return {"rows": plain(value), "columns": value.shape[1]}
+
+
+def _event(event: Any) -> Arguments:
+    z = event.z and [None if value is None else str(value) for value in event.z]
+    return {"z": z, "u": plain(event.u), "x": plain(event.x)}
+
+
+def _graph(graph: Any) -> Arguments:
+    if not all(isinstance(label, (str, int)) for label in graph.labels):
+        raise InputError("a graph can be stored only if its labels are texts or whole numbers")
+    return {"size": graph.size, "arcs": plain(list(graph)), "labels": list(graph.labels)}
+
+
+def _event_graph(graph: Any) -> Arguments:
+    places = [[p.source, p.target, p.tokens, str(p.time)] for p in graph.places]
+    return {"places": places} | _named("inputs", "outputs", "states")(graph)
+
+
+_WRITERS: dict[str, Callable[[Any], Arguments]] = {
+    "Vector": lambda value: {"values": plain(value)},
+    "Matrix": _table,
+    "RandomMatrix": _table,
+    "Interval": _named("lower", "upper"),
+    "Box": _named("lower", "upper"),
+    "IntervalMatrix": lambda value: {"lower": _table(value.lower), "upper": _table(value.upper)},
+    "Law": lambda value: {"text": str(value)},
+    "PiecewisePolynomial": _named("breakpoints", "pieces"),
+    "Zone": plain,
+    "ZoneUnion": plain,
+    "Cone": plain,
+    "Polyhedron": plain,
+    "HalfSpace": plain,
+    "Graph": _graph,
+    "EventGraph": _event_graph,
+    "MinMaxSystem": lambda value: {"formulas": value.formulas()},
+    "Model": plain,
+    "Event": _event,
+    "Quadratic": lambda value: {"matrix": plain(value.tolist())},
+    "QuadraticMinimum": lambda value: {"quadratics": plain([q.tolist() for q in value])},
+    "MinPlusModel": lambda value: value.arguments(),
+    "YauSystem": lambda value: value.arguments(),
+    "SampledPath": _named("times", "y", "x"),
+}
+
+
+def _matrix(rows: Any, columns: int) -> Any:
+    if rows == []:
+        return Matrix.full(0, whole_number("columns", columns, most=100 * MAX_DIMENSION))
+    if any(len(row) != columns for row in rows):
+        raise InputError(f"a row has not the {quoted(columns)} entries that columns announces")
+    return rows
+
+
+def _labelled(size: int, arcs: Any, labels: list[Any]) -> Any:
+    if len(set(labels)) != size or len(labels) != size:
+        raise InputError("give each node a label of its own")
+    return exactmp.Graph(size, arcs).replacing(labels=tuple(labels))
+
+
+# The others are read by their class.
+_READERS: dict[str, Callable[..., Any]] = {
+    "Vector": lambda values: exactmp.vector(values),
+    "Matrix": lambda **table: Matrix(_matrix(**table)),
+    "RandomMatrix": lambda **table: exactmp.RandomMatrix(_matrix(**table)),
+    "IntervalMatrix": lambda lower, upper: exactmp.IntervalMatrix(
+        _matrix(**lower), _matrix(**upper)
+    ),
+    "Law": lambda text: exactmp.law(text),
+    "HalfSpace": lambda greater, lesser, affine: exactmp.HalfSpace(
+        exactmp.vector(greater), exactmp.vector(lesser, len(greater)), bool(affine)
+    ),
+    "Graph": _labelled,
+}
+
+
+def _encoded(value: Any) -> Arguments:
+    if isinstance(value, (mpq, Infinity)):
+        return {"type": "scalar", "value": str(value)}
+    for kind in type(value).__mro__:
+        if kind.__name__ in _WRITERS and kind.__module__.startswith("exactmp."):
+            return {"type": kind.__name__, "value": _WRITERS[kind.__name__](value)}
+    if isinstance(value, (list, tuple)):
+        return {"type": "list", "value": list(map(_encoded, value))}
+    raise InputError(f"a {type(value).__name__} cannot be stored; these can: {', '.join(_WRITERS)}")
+
+
+def _decoded(record: Any) -> Any:
+    if not isinstance(record, dict) or record.keys() != {"type", "value"}:
+        raise InputError('a stored value has the keys "type" and "value", and no others')
+    kind, value = record["type"], record["value"]
+    if kind == "scalar":
+        return scalar(value)
+    if kind == "list" and isinstance(value, list):
+        return list(map(_decoded, value))
+    if not isinstance(kind, str) or kind not in _WRITERS:
+        raise unknown("type", kind, _WRITERS)
+    build = _READERS.get(kind) or getattr(nonlinear if kind in dir(nonlinear) else exactmp, kind)
+    with located(kind):
+        try:
+            return build(**value)
+        except (TypeError, AttributeError) as error:
+            raise InputError(f"its keys or their values do not fit ({error})") from None
+
+
+def to_json(value: Any) -> str:
+    """A matrix, set, law, graph or model, or a list of such, as JSON text.
+
+    >>> to_json(Matrix("1/2 ε"))
+    '{"format": 1, "type": "Matrix", "value": {"rows": [["1/2", "-inf"]], "columns": 2}}'
+    """
+    return json.dumps({"format": FORMAT} | _encoded(value))
+
+
+def from_json(text: str) -> Any:
+    """The value that `to_json` wrote."""
+    try:
+        record = json.loads(text, parse_float=Decimal)
+    except json.JSONDecodeError as error:
+        raise InputError(f"this is not valid JSON: {error}") from None
+    except (RecursionError, ValueError, ArithmeticError):
+        raise LimitError("a value is nested too deep or is too long") from None
+    if not isinstance(record, dict) or "format" not in record:
+        raise InputError('the key "format" is missing, so exactmp did not write this')
+    check_format(record.pop("format"))
+    try:
+        return _decoded(record)
+    except RecursionError:
+        raise LimitError("a value is nested too deep") from None
+
+
+def write_json(value: Any, path: PathLike) -> None:
+    """Store a value in a file, whole or not at all."""
+    write_file(path, to_json(value) + "\n")
+
+
+def read_json(path: PathLike) -> Any:
+    """Read a file of `write_json`."""
+    with located(str(path)):
+        return from_json(read_text(path))

@@ -1,0 +1,63 @@
+import openpyxl
+import pytest
+
+from exactmp import InputError, Matrix, Model, read_events, read_matrix
+from exactmp.formats.events import parse_events
+
+
+def workbook(tmp_path, *sheets):
+    book = openpyxl.Workbook()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    book.save(tmp_path / "data.xlsx")
+    return tmp_path / "data.xlsx"
+
+
+def test_a_sheet_reads_as_its_csv_does(tmp_path):
+    rows = [
+        ["Run 3, Monday"],
+        [],
+        [None, "k", "Z1", "note"],
+        [None, 1, 6.537, 'a, "b"'],
+        [None, 2],
+        [None, 3, "7/2"],
+    ]
+    path = workbook(tmp_path, [["Only words"]], rows)
+    assert read_events(path) == parse_events("k,z1\n1,6.537\n2,\n3,7/2")
+
+
+def test_a_sheet_holds_a_matrix(tmp_path):
+    assert read_matrix(workbook(tmp_path, [[], [1, 2.5], ["-inf", 4]])) == Matrix("1 2.5; ε 4")
+
+
+@pytest.mark.parametrize(
+    ("sheets", "reader", "reason"),
+    [
+        ([[["z1"], [1]], [["z1"], [2]]], read_events, "save the right one alone"),
+        ([[["k", "z1"], [1, "=1+1"]]], read_events, "row 2 has a formula"),
+        ([[["z1"], [1], ["#DIV/0!"], [2]]], read_events, "line 3"),
+        ([[[None, 1, 2], [1, None, 2], [1, 2, None]]], read_matrix, "entry"),
+    ],
+)
+def test_what_could_be_misread_is_refused(tmp_path, sheets, reader, reason):
+    with pytest.raises(InputError, match=reason):
+        reader(workbook(tmp_path, *sheets))
+
+
+def test_a_spreadsheets_missing_value_is_no_comment():
+    assert [event.z for event in parse_events("z1\n1\n#N/A\n# a note\n3")] == [(1,), (None,), (3,)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[1 2; -Inf 4]",
+        "np.array([[1, 2], [-np.inf, 4]])",
+        "<1 2\n-inf 4\n>",
+        r"\begin{pmatrix}1&2\\\varepsilon&4\end{pmatrix}",
+    ],
+)
+def test_a_models_matrix_may_be_pasted(text):
+    assert Model(text) == Model("1 2; ε 4")

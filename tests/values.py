@@ -1,0 +1,44 @@
+"""One or more of every value that can be stored, with its edge cases."""
+
+from exactmp import *  # noqa: F403
+from exactmp import nonlinear
+
+SOURCES = r"""
+scalar('-7/2')
+EPS
+vector('1/3 ε ⊤')
+Matrix('1/3 ε; ⊤ 1e40')
+Matrix.full(0, 3)
+Matrix.full(2, 0)
+Interval('[ε,2]')
+Box('[0,1] 2 ε')
+IntervalMatrix('[0,1] ε; 2 [1,⊤]')
+RandomMatrix('[0,1] ε; 2 tri(0,1,3)')
+law('discrete(1:1, 5/2:3)')
+Uniform(0, 1) + Triangular(0, 1, 3)
+Histogram([0, 1, 4], [1, 3])
+Uniform(0, 1).cdf
+Zone('x1 >= 3, x1 - x2 < 1/2', 3)
+Zone(dimension=2)
+Zone.empty(2)
+ZoneUnion(['x1 < 0', 'x1 - x2 >= 1'], 2)
+ZoneUnion([], 2)
+Cone('0 ε 1; 2 0 0')
+Cone([], 2)
+Polyhedron('0 ε; 2 0', '0 0')
+Polyhedron([], dimension=3)
+HalfSpace(vector('0 ε'), vector('ε 1/2'), True)
+Graph(3, [(0, 1, '1/2', 2), (1, 0, 3, 0)])
+EventGraph([('u', 'a_$', 0, 1), ('a_$', 'a_$', 2, '[1,2]')], ['u'])
+MinMaxSystem(['min(max(x1 + 1, x2), x2 + 3)', 'x1 - 2'])
+Model('[0,1] ε; 2 1', A2='ε 1; ε ε', B='0; ε', C='0 [1,2]', x0='[0,1] ε', name='50% {é}')
+Model('1', B='0', input_gaps='exp(3)')
+Event([1, None, '[1,2]'], ['ε'], [None, 2])
+nonlinear.Quadratic('1 1/2; 1/2 3')
+nonlinear.QuadraticMinimum(['1 0; 0 3', '2 1; 1 0'])
+read_minplus_model('minplus2012-example')
+nonlinear.YauSystem('tanh(x)', 'x*exp(1)', 'abs(x)', '[-1,2]')
+nonlinear.SampledPath([0.5, 1], [1, 2], [3, 4])
+"""
+NAMESPACE = globals() | {name: getattr(nonlinear, name) for name in nonlinear.__all__}
+VALUES = [eval(source, NAMESPACE) for source in SOURCES.strip().split("\n")]

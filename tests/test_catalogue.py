@@ -38,3 +38,41 @@ def test_inward_rounding_is_caught(monkeypatch):
 @pytest.mark.parametrize("name", ["equation-a.6", "equation-a.7-corrected", "lemma-c.1"])
 def test_matrix_proofs_reach_three_by_three(name):
     assert "≤ 3" in check(select_claims([f"thesis/{name}"])[0]).scope
+
+
+def numbered(prefix, last, first=1):
+    return [f"{prefix}{number}" for number in range(first, last + 1)]
+
+
+# Thesis Examples 1.1 to 1.3 compute nothing. cba2014 and minmax2001 number no statement.
+STATEMENTS = {
+    "tac2019": [*numbered("lemma-", 3), *numbered("example-", 2)],
+    "thesis": [
+        *numbered("example-1.", 20, first=4),
+        *numbered("example-2.", 24),
+        *numbered("example-3.", 7),
+        *numbered("lemma-2.", 5),
+        *["lemma-a.1", "lemma-a.2", "lemma-b.1", "lemma-c.1", "lemma-c.2"],
+        *numbered("proposition-1.", 3),
+        *numbered("proposition-2.", 6),
+        *numbered("theorem-1.", 3),
+        "theorem-2.1",
+        *numbered("corollary-2.", 3),
+    ],
+    "cba2014": ["equation-26", "equation-41", "section-5"],
+    "minplus2012": ["lemma-iii.1", "theorem-ii.1", "section-iv"],
+    "yauhu2001": [
+        "lemma-1",
+        *numbered("theorem-2.", 2),
+        *numbered("theorem-3.", 3),
+        "theorem-4.1",
+        *numbered("corollary-", 4),
+    ],
+    "minmax2001": ["section-1"],
+}
+
+
+def test_every_numbered_statement_has_a_claim():
+    ids = [f"{claim.id}-" for claim in catalogue()]
+    wanted = (f"{paper}/{name}-" for paper, names in STATEMENTS.items() for name in names)
+    assert [start for start in wanted if not any(id.startswith(start) for id in ids)] == []

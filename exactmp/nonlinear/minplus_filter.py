@@ -25,7 +25,7 @@ _WINDOW_GRID = mpq(1, 1024)
 
 
 class MinPlusFilter:
-    """``value`` is the cost to come, as a minimum of at most ``keep`` quadratics.
+    """The filter. Its ``value`` is the cost to come, a minimum of at most ``keep`` quadratics.
 
     ``pruning`` is ``"clusters"`` or ``"value"``. Coefficients and estimates are rounded to
     ``resolution``, or not at all if that is ``None``. A step is not consistent where its estimate

@@ -47,7 +47,7 @@ def as_text(name: object) -> str:
 
 def _rendered(figure: Figure, kind: str, dpi: int) -> bytes:
     content = io.BytesIO()
-    figure.savefig(content, format=kind, dpi=dpi)
+    figure.savefig(content, format=kind, dpi=dpi, bbox_inches="tight")
     return content.getvalue()
 
 

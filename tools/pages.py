@@ -1,0 +1,82 @@
+"""Write the pages of docs/ that come from the code: errata.md and api.md."""
+
+import importlib
+import inspect
+import textwrap
+from itertools import groupby
+from pathlib import Path
+
+import exactmp
+from exactmp.formats.verdicts import record
+from exactmp.verify import Claim, check
+
+DOCS = Path(__file__).resolve().parent.parent / "docs"
+MODULES = ("exactmp", "exactmp.verify", "exactmp.nonlinear", "exactmp.plotting")
+_UNDOCUMENTED = {
+    "EPS": "ε, the neutral element of ⊕.",
+    "TOP": "⊤, the greatest scalar.",
+    "Scalar": "The type of a rational, ε or ⊤.",
+    "mpq": "The rational type of gmpy2, so that a printed value can be pasted back.",
+}
+_ERRATA = """# Statements that are false as printed
+
+Each is false as printed in the copy we hold, and some misprints may be that copy's.
+`exactmp verify ID` repeats a refutation. `make docs` writes this page from the claims.
+"""
+_API = """# API
+
+These names keep working from release to release, with their arguments, their members and those of
+the objects that they return. Other modules are internal, as are the members that expose how a value
+is stored, such as `scaled`, `from_scaled`, `form` and `calculus`. `help(name)` has the details.
+`make docs` writes this page.
+"""
+
+
+def mended(claim: Claim) -> Claim:
+    """The corrected form of a refuted claim, or of the statement that it is a part of."""
+    claims = {other.id: other for other in exactmp.catalogue()}
+    return claims.get(f"{claim.id}-corrected") or claims[f"{claim.id.rpartition('-')[0]}-corrected"]
+
+
+def _paragraph(text: str) -> str:
+    return textwrap.fill(text.replace("\\", "\\\\").replace("*", r"\*"), 100)
+
+
+def errata() -> str:
+    parts = [_ERRATA]
+    for claim in exactmp.catalogue():
+        if claim.expected == "refuted":
+            evidence = record(check(claim))["python"].partition("\n")[2]
+            fixed = mended(claim)
+            parts.append(
+                f"## {claim.id}\n\n{_paragraph(claim.statement)}\n\n```python\n{evidence}\n```\n"
+            )
+            parts.append(
+                _paragraph(f"Mended, and {fixed.expected} as `{fixed.id}`: {fixed.statement}")
+                + "\n"
+            )
+    return "\n".join(parts)
+
+
+def api() -> str:
+    parts = [_API]
+    for module in map(importlib.import_module, MODULES):
+        rows = []
+        for name in module.__all__:
+            value = getattr(module, name)
+            own = name not in _UNDOCUMENTED
+            summary = (
+                (inspect.getdoc(value) or "").partition("\n\n")[0] if own else _UNDOCUMENTED[name]
+            )
+            package = value.__module__.split(".")[1] if own else "algebra"
+            rows.append((package, name, " ".join(summary.split()).replace("|", r"\|")))
+        for package, group in groupby(sorted(rows), lambda row: row[0]):
+            title = f"`exactmp`: {package}" if module is exactmp else f"`{module.__name__}`"
+            table = "\n".join(f"| `{name}` | {summary} |" for _, name, summary in group)
+            parts.append(f"## {title}\n\n| Name | |\n| --- | --- |\n{table}\n")
+    return "\n".join(parts)
+
+
+if __name__ == "__main__":
+    (DOCS / "errata.md").write_text(errata(), "utf-8")
+    (DOCS / "api.md").write_text(api(), "utf-8")

@@ -20,7 +20,7 @@ class Syntax:
             raise InputError(f"{quoted(source)} is not a formula; give a text in quotes")
         if len(source) > MAX_FORMULA:
             raise LimitError(f"a formula is limited to {MAX_FORMULA:,} characters")
-        self.text = " ".join(source.replace("^", "**").replace("−", "-").split())
+        self.text = " ".join(source.replace("^", "**").replace("−", "-").replace("–", "-").split())
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")

@@ -51,7 +51,7 @@ def minplus(
     if plot_expansion is not None:
         from exactmp import plotting
 
-        window = exactmp.Box(-system.window * system.x0, system.window * system.x0)
+        window = system.window_at(system.x0)
         expansion = nonlinear.minplus_expansion(system.h[0] ** 2, window, system.cells)
         plotting.save_figure(plotting.plot_expansion(expansion), plot_expansion)
     if json:
@@ -98,7 +98,7 @@ def yau(
         from exactmp import plotting
 
         plotting.save_figure(plotting.plot_yau_run(run, path, system.name), plot)
-    rmse = (
+    rmse: Any = (
         path.x
         and (
             sum((s.mean - list(map(float, x))) ** 2 for s, x in zip(run, path.x, strict=True))
@@ -110,15 +110,16 @@ def yau(
         records = [
             {
                 "t": s.t,
-                "mean": s.mean,
-                "variance": s.variance,
-                "covariance": s.covariance,
-                "error": s.error,
+                **{
+                    key: getattr(s, key).round(12) + 0.0
+                    for key in ("mean", "variance", "covariance")
+                },
+                "error": round(s.error, 12),
             }
             for s in run
         ]
         record = {"exact": exact, "approximate": True, "simulated": data is None, "steps": records}
-        print_json(record | ({} if rmse is None else {"rmse": rmse}))
+        print_json(record | ({} if rmse is None else {"rmse": rmse.round(12)}))
         return
     print("Exact:")
     for key, value in exact.items():

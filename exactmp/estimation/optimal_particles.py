@@ -14,7 +14,7 @@ import numpy as np
 from exactmp.errors import whole_number
 from exactmp.estimation.fitting import Floats
 from exactmp.estimation.importance import check_assumptions
-from exactmp.estimation.particles import Readings, SamplingFilter
+from exactmp.estimation.particles import Readings, SamplingFilter, atom_width
 from exactmp.estimation.sampling import Row, cdf_and_density
 from exactmp.systems.model import Model
 
@@ -69,13 +69,13 @@ class ParticleFilter(SamplingFilter):
 
     def _draw(self, i: int, causes: list[Any], readings: Readings, trials: int) -> _Draw:
         row, (lower, upper) = self._floats.transition[i], self._span(i, causes)
-        sensor, flat = np.inf, 1.0
+        sensor, flat, cap = np.inf, 1.0, np.inf
         for seen, value in readings:
             if i in seen:
-                upper = np.minimum(upper, value - seen[i].low)
+                cap = min(cap, value - seen[i].low)
                 if seen[i].is_constant:
                     sensor, flat = value - seen[i].low, _peak(seen)
-        none = np.zeros(self._count)
+        none, upper = np.zeros(self._count), np.minimum(upper, cap)
         peak = sum(
             (
                 (causes[j] + law.high > lower) / (law.high - law.low)
@@ -85,25 +85,24 @@ class ParticleFilter(SamplingFilter):
             none,
         )
         possible = lower <= upper + _SAME
-        held = possible & (
-            sum((causes[j] + law.low >= lower for j, law in row.items() if law.is_constant), none)
-            > 0
-        )
-        sensed = possible & (sensor <= upper + _SAME)
+        constants = (causes[j] + law.low >= lower for j, law in row.items() if law.is_constant)
+        carried = sum(constants, none) > 0
+        held, sensed = possible & carried, possible & (sensor <= upper + _SAME)
         doubled = held & sensed & (sensor <= lower + _SAME)
-        masses = np.cumsum(
-            [peak * flat * (upper - lower).clip(min=0), held * flat, sensed * peak], axis=0
-        )
-        lot = self._source.random((trials, self._count)) * masses[2]
-        on_lower, on_sensor = (
-            doubled | ((masses[0] <= lot) & (lot < masses[1])),
-            doubled | (sensed & (lot >= masses[1])),
-        )
-        between = lower + self._source.random(lot.shape) * (upper - lower)
-        values = np.where(on_lower, lower, np.where(on_sensor, upper, between))
+        # Where a constant carries an uncertain state to the sensor's impulse, no particle hits it.
+        width = atom_width(lower) if np.isfinite(sensor) and carried.any() else 1.0
+        near = carried & (sensor <= cap) & (abs(sensor - lower) < width / 2)
+        between = peak * flat * (upper - lower).clip(min=0)
+        masses = np.cumsum([between, held * flat, sensed * peak, near / width], axis=0)
+        lot = self._source.random((trials, self._count)) * masses[3]
+        on_both = doubled | (near & (lot >= masses[2]))
+        on_lower = on_both | ((masses[0] <= lot) & (lot < masses[1]))
+        on_sensor = on_both | (sensed & (lot >= masses[1]))
+        drawn = lower + self._source.random(lot.shape) * (upper - lower)
+        values = np.where(on_sensor, sensor, np.where(on_lower, lower, drawn))
         below, density = _random_part(row, values, causes)
         ratio = np.where(on_lower, below, density / np.where(peak > 0, peak, 1))
-        return _Draw(values, on_sensor, ratio, np.where(doubled, 1, masses[2]), doubled)
+        return _Draw(values, on_sensor, ratio, np.where(doubled, 1, masses[3]), doubled)
 
     def _accept_or_reject(
         self, previous: Floats, moved: Floats, inputs: Any, readings: Readings

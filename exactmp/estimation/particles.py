@@ -132,6 +132,11 @@ class SamplingFilter(Filter):
         )
 
 
+def atom_width(values: Floats) -> float:
+    """Over how much an atom is spread, so that some of these particles meet it."""
+    return float(3 * values.std() * len(values) ** (-1 / 3) + 1e-6)
+
+
 def _check_size(values: Any) -> None:
     if any(isinstance(value, mpq) and abs(value) > _LARGEST_FLOAT for value in values):
         raise InputError("a time is too large for floating point; use an exact method")
@@ -158,7 +163,7 @@ class BootstrapFilter(SamplingFilter):
     def _factor(self, law: FloatLaw, delays: Floats) -> tuple[Floats, Floats]:
         cdf, density = law.cdf(delays), law.density(delays)
         for value, mass in law.atoms:
-            width = 3 * float(delays.std()) * self._count ** (-1 / 3) + 1e-6
+            width = atom_width(delays)
             offsets = (delays - value) / width
             cdf = cdf + mass * (np.clip(offsets + 0.5, 0, 1) - (offsets >= 0))
             density = density + mass * (abs(offsets) < 0.5) / width

@@ -49,7 +49,9 @@ def parse_graph(text: str) -> Graph:
         except InputError:
             with located(f"line {number}"):
                 raise
-    if size is None or len(sources) != announced:
+    if size is None:
+        raise InputError("there is no graph; start with a line `p name nodes arcs`")
+    if len(sources) != announced:
         raise InputError(f"the `p` line announces {announced} arcs, but there are {len(sources)}")
     graph = Graph.from_arrays(size, sources, targets, weights, transits)
     return graph.replacing(labels=range(1, size + 1))

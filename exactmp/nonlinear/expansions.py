@@ -21,7 +21,7 @@ from exactmp.algebra.scalars import ONE, ZERO, finite
 from exactmp.errors import InputError, LimitError, whole_number
 from exactmp.nonlinear import linear, terms
 from exactmp.nonlinear.certificates import certified_lift
-from exactmp.nonlinear.formulas import Expression, expression, state_symbols
+from exactmp.nonlinear.formulas import Expression, expression, state_symbols, within_floats
 from exactmp.nonlinear.quadratics import Quadratic, QuadraticMinimum
 from exactmp.probability.polynomials import from_flint, to_flint
 
@@ -128,16 +128,19 @@ def _fitted(
         raise InputError("the window has no width; give each state a range")
     design = _design(size, cells)
     points = np.zeros((len(design.points), count))
-    try:
+    exact = _on_cube(function, states, middles, radii)
+    with within_floats():
         points[:, states] = np.array(middles, float) + np.array(radii, float) * design.points
-        heights = terms.values(function, points)
-    except OverflowError:
-        heights = np.inf
+        if exact is None:
+            heights = terms.values(function, points)
+        else:  # Far from the origin, the terms themselves would cancel.
+            heights = sum(
+                float(c) * (design.points**k).prod(axis=1) for k, c in np.ndenumerate(exact)
+            )
     if not np.isfinite(heights).all():
         raise InputError(f"the function is undefined or too large somewhere on the window {window}")
     scale = mpq(2) ** frexp(np.ptp(heights) + 1e-9 * abs(heights).max())[1]
     level = scale * round(heights.min() / float(scale))
-    exact = _on_cube(function, states, middles, radii)
     to_cube = np.full((size + 1, count + 1), ZERO)
     to_cube[range(size), states], to_cube[size, count] = [1 / r for r in radii], ONE
     to_cube[:size, count] = [-m / r for m, r in zip(middles, radii, strict=True)]

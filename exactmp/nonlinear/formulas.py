@@ -2,7 +2,8 @@
 
 import ast
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any, TypeAlias
 
@@ -151,6 +152,15 @@ def numeric(formula: Expression, count: int) -> Callable[[Any], Any]:
                 raise InputError(f"{quoted(str(formula))} does not fit floating point") from None
 
     return evaluated
+
+
+@contextmanager
+def within_floats() -> Iterator[None]:
+    """Around the numerical parts, which an exact value can be too large or too small for."""
+    try:
+        yield
+    except (OverflowError, np.linalg.LinAlgError):
+        raise InputError("a value does not fit floating point; rescale the model") from None
 
 
 def as_formula(formula: Expression) -> str:

@@ -4,11 +4,13 @@ from typing import Any
 
 import sympy
 
-from exactmp.errors import located, whole_number
+from exactmp.errors import LimitError, located, whole_number
 from exactmp.nonlinear.formulas import Expression, expression, expressions, state_symbols
 from exactmp.nonlinear.yau_system import divergence, gradient, kolmogorov_operator
 
 MAX_ORDER = 100
+# The operations in a term from which the next is still derived.
+_MOST_TERMS, _MOST_WITH_INTEGRALS = 1_500, 150
 
 
 def kolmogorov_terms(H: Any, P: Any, order: int) -> list[Expression]:
@@ -41,6 +43,9 @@ def kolmogorov_terms(H: Any, P: Any, order: int) -> list[Expression]:
     )
     factors = [sympy.S.One]
     for power in range(whole_number("order", order, most=MAX_ORDER)):
+        most = _MOST_TERMS if factors[-1].is_polynomial(*x) else _MOST_WITH_INTEGRALS
+        if sympy.count_ops(factors[-1]) > most:
+            raise LimitError(f"the terms grow too large beyond the order {power}; ask for no more")
         factors.append(
             along_ray(
                 sympy.expand(kolmogorov_operator(factors[-1], drift - slope, conjugate, x)), power

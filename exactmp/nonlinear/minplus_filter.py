@@ -13,15 +13,12 @@ from exactmp.errors import InputError, quoted, unknown, whole_number
 from exactmp.estimation.filtering import FilterRun, FilterStep, run_steps
 from exactmp.nonlinear import linear, terms
 from exactmp.nonlinear.expansions import MAX_QUADRATICS, expanded
-from exactmp.nonlinear.formulas import rational
+from exactmp.nonlinear.formulas import rational, within_floats
 from exactmp.nonlinear.minplus_model import MinPlusModel
 from exactmp.nonlinear.pruning import PRUNINGS, pruned
 from exactmp.nonlinear.quadratics import Bounds, Quadratic, QuadraticMinimum, bounds_of, least
 from exactmp.probability.polynomials import from_flint
 from exactmp.systems.events import events_of, point_readings
-
-# Windows are placed on this grid, to keep the digits of their expansions few.
-_WINDOW_GRID = mpq(1, 1024)
 
 
 class MinPlusFilter:
@@ -51,6 +48,7 @@ class MinPlusFilter:
         self.value = QuadraticMinimum([Quadratic.around(model.x0, model.N0)])
         self.keep, self.pruning = whole_number("keep", keep, 1, MAX_QUADRATICS), pruning
         self.seed, self._estimate = whole_number("seed", seed), model.x0
+        self._confined: set[int] = set()
         self._dynamics, self._outputs = (
             [[terms.function_of(a * b, size) for b in (*parts, rational(ONE))] for a in (*parts, 1)]
             for parts in (model.backward, model.h)
@@ -60,57 +58,57 @@ class MinPlusFilter:
         padded = np.pad(np.array(linear.to_rows(model.Q)), (size, 1))
         self._effort = Quadratic(padded.tolist())
 
+    @within_floats()
     def step(self, z: Any) -> FilterStep:
         """Take in one measurement. A missed one is ``None``."""
         readings = point_readings(z, len(self.model.h))
         measured = {i: finite(v, "a measurement") for i, v in enumerate(readings) if v is not None}
-        stage = _Stage(self, self._estimate)
+        prediction = self.model.forward(self._estimate)
+        # A kept form is meant for its own window, so whatever led there stays confined.
+        sources = (term.states for j in self._confined for term in self._dynamics[j][-1])
+        stage = _Stage(self, self.model.window_at(prediction), self._confined.union(*sources))
         moved: list[Quadratic] = []
         for quadratic in self.value:
+            disturbed = quadratic.substituted(self._disturbed) + self._effort
             # After the disturbance is minimised out, the form is one in backward(x).
-            form = (quadratic.substituted(self._disturbed) + self._effort).minimised(
-                self.model.Q.nrows()
-            )
+            form = disturbed.minimised(self.model.Q.nrows())
             moved += stage.added(None, _composed(form.tolist(), self._dynamics))
         moved = stage.pruned(moved)
-        prediction = stage.minimum(moved[0])[1]
-        if not stage.confined:
-            stage = _Stage(self, prediction)
-        for function in self._misfit(measured):
+        for function in self._misfit(measured, stage.window.midpoint):
             moved = stage.added(moved, function)
-        kept = stage.pruned(moved)
+        kept, window = stage.pruned(moved, final=True), stage.window
         cost, estimate = stage.minimum(kept[0])
-        inside = all(
-            stage.window.lower[j] < estimate[j] < stage.window.upper[j] for j in stage.confined
-        )
-        self.value, self.k, self._estimate = (
-            QuadraticMinimum(map(self._rounded, kept)),
-            self.k + 1,
-            estimate,
-        )
-        prediction, estimate = self._on_grid(prediction), self._on_grid(estimate)
+        inside = all(window.lower[j] < estimate[j] < window.upper[j] for j in stage.confined)
+        self.value = QuadraticMinimum(map(self._rounded, kept))
+        self.k, self._estimate, self._confined = self.k + 1, estimate, stage.confined
         details = {
             "cost": self._on_grid([cost])[0],
             "quadratics": len(kept),
             "expansion": stage.kind,
         }
-        return FilterStep(self.k, prediction, estimate, inside, details)
+        return FilterStep(
+            self.k, self._on_grid(prediction), self._on_grid(estimate), inside, details
+        )
 
-    def _misfit(self, measured: dict[int, mpq]) -> list[terms.Function]:
-        """(z − h)ᵀR(z − h) as the two functions that the paper expands: hᵀRh, and the rest."""
+    def _misfit(self, measured: dict[int, mpq], centre: Vector) -> list[terms.Function]:
+        """(z − h)ᵀR(z − h) as the two functions that the paper expands: hᵀRh, and the rest.
+
+        h and z are counted from h(centre). Otherwise both functions, and with them the errors of
+        their expansions, would grow with any offset of the sensor.
+        """
         if not measured:
             return []
-        seen, last = list(measured), len(self.model.h)
+        seen, point = list(measured), np.array(centre, float)
+        levels = [float(terms.values(self._outputs[i][-1], point)) for i in seen]
+        if not np.isfinite(levels).all():
+            raise InputError(f"h is undefined at the predicted state {point.tolist()}")
+        level = np.array([round_nearest(mpq(value), RESOLUTION) for value in levels])
         R = np.array(linear.to_rows(linear.schur(self.model.R, seen)))
         z = np.array(list(measured.values()))
-        squares = _composed(R, [[self._outputs[i][j] for j in seen] for i in seen])
-        weights = [*(-2 * (R @ z)), z @ R @ z]
-        return [
-            squares,
-            terms.combined(
-                zip(weights, (self._outputs[i][last] for i in (*seen, last)), strict=True)
-            ),
-        ]
+        square, whole = (np.c_[linear.to_rows(linear.identity(len(seen))), -x] for x in (level, z))
+        products = [[self._outputs[i][j] for j in (*seen, -1)] for i in (*seen, -1)]
+        first = square.T @ R @ square
+        return [_composed(form, products) for form in (first, whole.T @ R @ whole - first)]
 
     def _on_grid(self, values: Iterable[Any]) -> Vector:
         return Vector(round_nearest(x, self.resolution) if self.resolution else x for x in values)
@@ -139,11 +137,8 @@ def _composed(form: Any, products: Sequence[Sequence[terms.Function]]) -> terms.
 class _Stage:
     """The expansions of one step, on one window."""
 
-    def __init__(self, owner: MinPlusFilter, centre: Vector) -> None:
-        middle = Vector(round_nearest(x, _WINDOW_GRID * owner.model.window) for x in centre)
-        self.window = Box(-owner.model.window * middle, owner.model.window * middle)
-        self.confined: set[int] = set()
-        self.kind, self._owner = "exact", owner
+    def __init__(self, owner: MinPlusFilter, window: Box, confined: set[int]) -> None:
+        self._owner, self.window, self.confined, self.kind = owner, window, confined, "exact"
 
     @property
     def _bounds(self) -> Bounds:
@@ -160,10 +155,10 @@ class _Stage:
             forms = list(part) if forms is None else [a + b for a in forms for b in part]
         return forms or []
 
-    def pruned(self, forms: list[Quadratic]) -> list[Quadratic]:
+    def pruned(self, forms: list[Quadratic], final: bool = False) -> list[Quadratic]:
         owner = self._owner
         source = np.random.default_rng([owner.seed, owner.k])
-        return pruned(forms, self._bounds, owner.keep, owner.pruning, source)
+        return pruned(forms, self._bounds, owner.keep, owner.pruning, source, final)
 
     def minimum(self, form: Quadratic) -> tuple[mpq, Vector]:
         value, point = least(form, self._bounds)

@@ -1,18 +1,28 @@
 """The systems that the min-plus filter takes (minplus2012, section II)."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import sympy
 from gmpy2 import mpq
+from scipy.optimize import root
 
 from exactmp.algebra import latex
+from exactmp.algebra.intervals import Box
 from exactmp.algebra.literals import check_length, parse_row
 from exactmp.algebra.rounding import round_nearest
 from exactmp.algebra.scalars import Vector, finite, positive
 from exactmp.errors import InputError, located, quoted, whole_number
 from exactmp.nonlinear import linear
-from exactmp.nonlinear.formulas import as_formula, expressions, numeric, rational, state_symbols
+from exactmp.nonlinear.formulas import (
+    as_formula,
+    expressions,
+    numeric,
+    rational,
+    state_symbols,
+    within_floats,
+)
 from exactmp.systems.events import Event
 from exactmp.systems.simulation import MAX_EVENTS
 
@@ -23,7 +33,7 @@ class MinPlusModel(latex.Typeset):
     """x(k) = F x(k−1) + G w, or backwards x(k−1) = backward(x(k)) + B w; and z = h(x) + v.
 
     The cost weighs w by ``Q``, v by ``R``, and x(0) − ``x0`` by ``N0``. Nonlinear terms are
-    expanded within ``window`` of the estimate, with ``cells`` along each state. ``sigma_w`` and
+    expanded within ``window`` of the prediction, with ``cells`` along each state. ``sigma_w`` and
     ``sigma_v`` serve simulation alone, whose covariances are otherwise the inverses of Q and R.
     """
 
@@ -82,7 +92,12 @@ class MinPlusModel(latex.Typeset):
             linear.read_weight("R", R, len(self.h)),
             linear.read_weight("N0", N0, size),
         )
-        self.window, self.cells = positive(window, "window"), whole_number("cells", cells, 1, 1000)
+        with located("window"):
+            given = parse_row(window if np.iterable(window) else [window], finite)
+        radii = [positive(radius, "window") for radius in given]
+        self.window = Vector(radii * size if len(radii) == 1 else radii)
+        check_length(self.window, size, "window")
+        self.cells = whole_number("cells", cells, 1, 1000)
         self.sigma_w = None if sigma_w is None else positive(sigma_w, "sigma_w")
         self.sigma_v = None if sigma_v is None else positive(sigma_v, "sigma_v")
 
@@ -95,17 +110,48 @@ class MinPlusModel(latex.Typeset):
         }
         keys |= {key: list(map(as_formula, getattr(self, key))) for key in ("backward", "h")}
         keys |= {key: linear.as_literal(getattr(self, key)) for key in ("B", "Q", "R", "N0")}
-        numbers = {key: getattr(self, key) for key in ("window", "sigma_w", "sigma_v")}
+        numbers = {key: getattr(self, key) for key in ("sigma_w", "sigma_v")}
+        keys["window"] = " ".join(map(str, self.window))
         return keys | {key: str(value) for key, value in numbers.items() if value is not None}
 
+    def window_at(self, centre: Vector) -> Box:
+        """The window around a state, on a grid that keeps the digits of its expansions few."""
+        middles = [
+            round_nearest(x, finite(r) / 1024) for x, r in zip(centre, self.window, strict=True)
+        ]
+        return Box([(x - r, x + r) for x, r in zip(middles, self.window, strict=True)])
+
+    @cached_property
+    def _affine(self) -> Any:
+        """The backward dynamics as a matrix and a column, if they are affine and rational."""
+        x, functions = state_symbols(len(self.x0)), sympy.Matrix(self.backward)
+        parts = functions.jacobian(x), functions.subs(dict.fromkeys(x, 0))
+        if not all(entry.is_Rational for part in parts for entry in part):
+            return None
+        return [linear.from_rows(map(finite, row) for row in part.tolist()) for part in parts]
+
+    @within_floats()
+    def forward(self, state: Any) -> Vector:
+        """The next state without a disturbance. Nonlinear dynamics are solved numerically."""
+        if self._affine:
+            moved = self._affine[0].solve(
+                linear.from_rows([finite(x)] for x in state) - self._affine[1]
+            )
+            return Vector(row[0] for row in linear.to_rows(moved))
+        target = np.array(state, float)
+        for start in (target, target + 1):
+            found = root(lambda x: _applied(self.backward, x) - target, start, method="lm")
+            if abs(found.fun).max() <= 1e-7 * (1 + abs(target).max()):
+                return Vector(round_nearest(mpq(float(x)), _GRID**2) for x in found.x)
+        raise InputError(f"no next state was found whose backward image is {target.tolist()}")
+
+    @within_floats()
     def simulate(self, steps: int, seed: int = 0, jumps: Any = None) -> list[Event]:
         """A run from ``x0`` with Gaussian noise, in floating point and rounded to six decimals.
 
         ``jumps`` maps an event's number to a vector that is added to the state there.
         """
-        from scipy.optimize import root
-
-        source, size = np.random.default_rng(whole_number("seed", seed)), len(self.x0)
+        source = np.random.default_rng(whole_number("seed", seed))
 
         def noise(weight: Any, sigma: mpq | None) -> Any:
             covariance = np.array(linear.to_rows(weight.inv()), float)
@@ -116,19 +162,12 @@ class MinPlusModel(latex.Typeset):
             )
             return factor @ source.standard_normal(len(factor))
 
-        def applied(functions: Any, x: Any) -> Any:
-            return np.array([numeric(function, size)(x) for function in functions])
-
         x, B, events = np.array(self.x0, float), np.array(linear.to_rows(self.B), float), []
         for k in range(1, 1 + whole_number("steps", steps, 1, MAX_EVENTS)):
-            target = x - B @ noise(self.Q, self.sigma_w)
-            found = root(lambda y, goal: applied(self.backward, y) - goal, x, args=(target,))
-            x = found.x + np.array((jumps or {}).get(k, 0), float)
-            z = applied(self.h, x) + noise(self.R, self.sigma_v)
-            if not (
-                abs(found.fun).max() <= 1e-7 * (1 + abs(target).max()) and np.isfinite(z).all()
-            ):
-                raise InputError(f"the simulation finds no finite state and output at event {k}")
+            x = np.array(self.forward(x - B @ noise(self.Q, self.sigma_w)), float)
+            x += np.array((jumps or {}).get(k, 0), float)
+            if not np.isfinite(z := _applied(self.h, x) + noise(self.R, self.sigma_v)).all():
+                raise InputError(f"the simulation has no finite output at event {k}")
             on_grid = [[round_nearest(mpq(float(v)), _GRID) for v in part] for part in (z, x)]
             events.append(Event(on_grid[0], None, on_grid[1]))
         return events
@@ -162,6 +201,10 @@ class MinPlusModel(latex.Typeset):
             )
         )
         return rf"x(k-1) = {backward} + {B} w, \quad z = {h} + v"
+
+
+def _applied(functions: Any, x: Any) -> Any:
+    return np.array([numeric(function, len(x))(x) for function in functions])
 
 
 def _is_singular(functions: Any) -> bool:

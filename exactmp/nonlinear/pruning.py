@@ -14,17 +14,27 @@ PRUNINGS = ("clusters", "value")
 
 
 def pruned(
-    quadratics: Sequence[Quadratic], bounds: Bounds, keep: int, pruning: str, source: Any
+    quadratics: Sequence[Quadratic],
+    bounds: Bounds,
+    keep: int,
+    pruning: str,
+    source: Any,
+    final: bool,
 ) -> list[Quadratic]:
     """Up to ``keep`` forms, the lowest first: the lowest of each cluster of minimisers, or the
     lowest of all. Floating point forms the clusters, and exact values rank the forms.
+
+    The ``final`` pruning of a step also drops the forms that are least on the window's edge, but
+    for the lowest. They go on falling outside, where they bound nothing, and the window will move.
     """
     minima = [least(quadratic, bounds) for quadratic in quadratics]
     order = sorted(range(len(minima)), key=[from_flint(value) for value, _ in minima].__getitem__)
+    if final:
+        order[1:] = (i for i in order[1:] if all(minima[i][1][j] not in bounds[j] for j in bounds))
     if pruning == "clusters" and len(order) > keep:
         best = minima[order[0]][1]
         points = np.array(
-            [[float(x - b) for x, b in zip(at, best, strict=True)] for _, at in minima]
+            [[float(x - b) for x, b in zip(minima[i][1], best, strict=True)] for i in order]
         )
         distinct, labels = np.unique(points, axis=0, return_inverse=True)
         if len(distinct) > keep:
@@ -32,7 +42,7 @@ def pruned(
                 warnings.simplefilter("ignore")  # A cluster may end up empty, which does no harm.
                 labels = kmeans2(points, keep, minit="++", seed=source)[1]
         firsts: dict[int, int] = {}
-        for index in order:
-            firsts.setdefault(int(labels.flat[index]), index)
+        for index, label in zip(order, labels.flat, strict=True):
+            firsts.setdefault(int(label), index)
         order = list(firsts.values())
     return [quadratics[index] for index in order[:keep]]

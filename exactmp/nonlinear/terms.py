@@ -62,14 +62,21 @@ def _as_quadratic(function: Function, count: int) -> Quadratic:
 
 def split(function: Function, count: int) -> tuple[Quadratic, Function]:
     """A convex quadratic that needs no expansion, and the rest."""
-    for degree in (2, 1):
-        low = {
-            t: w for t, w in function.items() if t.factors is not None and len(t.factors) <= degree
-        }
+    affine, quadratic = (
+        {t: w for t, w in function.items() if t.factors is not None and len(t.factors) <= degree}
+        for degree in (1, 2)
+    )
+    # Squares of the states that are expanded anyway go with them, as they may offset their bends.
+    bent = set().union(*(term.states for term in function if term not in quadratic))
+    apart = affine | {t: w for t, w in quadratic.items() if not t.states <= bent}
+    for low in (apart, quadratic, affine):
         exact = _as_quadratic(low, count)
         if linear.is_positive(linear.part(exact.form, range(count), range(count)), strictly=False):
             break
-    return exact, {term: weight for term, weight in function.items() if term not in low}
+    # Likewise their linear terms: far from the origin, these cancel most of the higher ones.
+    bent = set().union(*(term.states for term in function if term not in low))
+    low = {t: w for t, w in low.items() if not (t in affine and t.states & bent)}
+    return _as_quadratic(low, count), {t: w for t, w in function.items() if t not in low}
 
 
 def groups(function: Function) -> Iterator[tuple[list[int], Function]]:

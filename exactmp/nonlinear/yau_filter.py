@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 import sympy
 from gmpy2 import mpq
-from scipy.special import logsumexp, roots_hermitenorm, roots_legendre
+from scipy.special import logsumexp, roots_hermitenorm, roots_legendre, softmax
 
 from exactmp.algebra.rounding import round_nearest
 from exactmp.algebra.scalars import ScalarLike, positive
 from exactmp.errors import InputError, LimitError, located, whole_number
-from exactmp.nonlinear.formulas import numeric
+from exactmp.nonlinear.formulas import numeric, within_floats
 from exactmp.nonlinear.paths import SampledPath
 from exactmp.nonlinear.yau_kernels import Kernel, Propagator, unit_kernel
 from exactmp.nonlinear.yau_reduction import Reduction
@@ -29,7 +29,8 @@ MAX_NODES = 1_000_000
 # By the number of states: the nodes along each axis, for ξ and for x.
 _NODES = {1: (400, 40), 2: (80, 14), 3: (36, 8), 4: (20, 5)}
 _REACH = 10.0
-_NEGLIGIBLE = 36
+# Logarithms of the ratios at which a weight is dropped, and at which the edge matters.
+_NEGLIGIBLE, _EDGE = 36, 20
 
 
 def _tensor_rule(rule: Any, size: int) -> tuple[Any, Any]:
@@ -55,10 +56,13 @@ class _Quadrature:
         self.logs = logs + np.log(radii).sum() + self.log_initial(self.starts)
         if not np.isfinite(self.logs.max()):
             raise InputError("the initial density is 0 at every node; give a domain around it")
-        outermost = (abs(nodes) == nodes.max()).any(axis=1)
-        density = self._initial(self.starts)
-        if box is None and density[outermost].max() > 1e-9 * density.max():
-            raise InputError(f"the initial density reaches beyond ±{_REACH:g}; give its domain")
+        # Without a domain, nothing may be lost at the edge of the nodes, or at probes beyond it.
+        self._edge = (abs(nodes) == nodes.max()).any(axis=1) & (box is None)
+        if box is None:
+            probes = np.random.default_rng(0).standard_cauchy((50_000, size)) * _REACH
+            beyond = self._initial(probes[abs(probes).max(axis=1) > _REACH])
+            if (beyond > 1e-9 * self._initial(self.starts).max()).any():
+                raise InputError(f"the initial density reaches beyond ±{_REACH:g}; give its domain")
         self._hermite = _tensor_rule(roots_hermitenorm(ends), size)
         self._is_flat = potential == 0
 
@@ -82,6 +86,10 @@ class _Quadrature:
             - ((self.starts @ kernel.precision) * self.starts).sum(axis=1) / 2
         )
         tilted = logs + self.potential(means)
+        if (tilted[self._edge] > np.nanmax(tilted) - _EDGE).any():
+            raise InputError(
+                f"the data point to a start near or beyond ±{_REACH:g}; give a wider domain"
+            )
         kept = tilted >= np.nanmax(tilted) - _NEGLIGIBLE
         return means[kept], logs[kept]
 
@@ -98,7 +106,7 @@ class _Quadrature:
             logs, within = logs + self.potential(points), 0 * within
         if not len(logs) or not np.isfinite(mass := logsumexp(logs)):
             raise InputError("the conditional density leaves the range of floating point")
-        weights = np.exp(logs - mass)
+        weights = softmax(logs)
         centred = points - (mean := weights @ points)
         return mass, mean, within + centred.T @ (weights[:, None] * centred)
 
@@ -167,6 +175,7 @@ class YauStep:
         return np.exp(np.concatenate(parts)).reshape(given.shape[:-1] if size > 1 else given.shape)
 
 
+@within_floats()
 def run_yau_filter(
     system: YauSystem,
     path: SampledPath,
@@ -208,6 +217,7 @@ def _normalised(rule: _Quadrature, kernel: Kernel, mass: float, points: Any) -> 
     return rule.log_density(kernel, points) - mass
 
 
+@within_floats()
 def simulate_path(
     system: YauSystem, steps: int, dt: ScalarLike = "0.02", seed: int = 0
 ) -> SampledPath:
@@ -217,7 +227,7 @@ def simulate_path(
     if size not in _NODES or interval > 10**6:
         raise LimitError(f"a simulation takes at most {len(_NODES)} states, and a dt of 1,000,000")
     rule, tick = _Quadrature(system, *_NODES[size]), float(interval) / 10
-    weights = np.exp((logs := rule.logs + rule.potential(rule.starts)) - logsumexp(logs))
+    weights = softmax(rule.logs + rule.potential(rule.starts))
     state = np.r_[source.choice(rule.starts, p=weights), np.zeros(len(system.h))]
     rates, rows = [numeric(part, size) for part in (*system.f, *system.h)], [state]
     for _ in range(count):

@@ -10,7 +10,7 @@ from sympy.matrices.exceptions import MatrixError
 
 from exactmp.algebra.literals import check_length
 from exactmp.errors import InputError, located, whole_number
-from exactmp.nonlinear.formulas import Expression, expression, formula_list
+from exactmp.nonlinear.formulas import Expression, expression, formula_list, within_floats
 from exactmp.nonlinear.kolmogorov_series import kolmogorov_terms
 from exactmp.nonlinear.paths import SampledPath
 from exactmp.nonlinear.yau_system import (
@@ -137,6 +137,9 @@ class Reduction:
             )
 
         try:
+            # With nested radicals for eigenvalues, SymPy does not come to an end.
+            if any(f.degree() > 2 for f, _ in A[:, : 2 * size].charpoly().factor_list()[1]):
+                raise NotImplementedError
             flow = (A[:, : 2 * size] * TIME).exp()
         except (NotImplementedError, MatrixError):
             raise InputError("SymPy finds no closed form for this system; use along") from None
@@ -173,6 +176,7 @@ class Reduction:
         later = flow @ w
         return Statistics(later[:size], later[size : 2 * size], start.c + w @ form @ w)
 
+    @within_floats()
     def along(self, path: SampledPath) -> Statistics:
         """a, b and c at each sample of a piecewise linear path, as arrays of floats."""
         zero, y = np.zeros(len(self.system.x)), np.zeros(len(self.system.h))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import combinations, combinations_with_replacement
 from typing import Any
 
@@ -41,9 +41,21 @@ def kolmogorov_operator(
     return divergence(slope, x) / 2 - slope.dot(sympy.Matrix(H)) - P * u
 
 
+def _has_higher_derivative(formula: Expression, x: Sequence[Expression], degree: int) -> bool:
+    """Whether one of order ``degree + 1`` is clearly not 0 at a point in general position."""
+    point = {s: sympy.Float(3 + 2 * j, 40) / (7 + j) for j, s in enumerate(x)}
+    orders = combinations_with_replacement([s for s in x if formula.has(s)], degree + 1)
+    values = (reduce(sympy.diff, by, formula).xreplace(point).evalf(30) for by in orders)
+    return any(value.is_Float and abs(value) > 1e-15 for value in values)
+
+
 def plainest(formula: Expression, x: Sequence[Expression]) -> Expression:
     """As a polynomial, if SymPy can find one that equals it."""
-    for attempt in (sympy.expand, sympy.simplify, lambda e: sympy.simplify(e.rewrite(sympy.exp))):
+    if (result := sympy.expand(formula)).is_polynomial(*x):
+        return result
+    if _has_higher_derivative(formula, x, 2):  # Simplifying could take minutes, and not help.
+        return formula
+    for attempt in (sympy.simplify, lambda e: sympy.simplify(e.rewrite(sympy.exp))):
         if (result := attempt(formula)).is_polynomial(*x):
             return sympy.expand(result)
     return formula
@@ -54,12 +66,7 @@ def _excess(formula: Expression, x: Sequence[Expression], degree: int) -> str | 
     kind = ("a constant", "of degree at most 1", "of degree at most 2")[degree]
     if formula.is_polynomial(*x):
         return None if sympy.Poly(formula, *x).total_degree() <= degree else f"is not {kind}"
-    point = {s: sympy.Rational(3 + 2 * j, 7 + j) for j, s in enumerate(x)}
-    higher = (
-        formula.diff(*by).subs(point).evalf(30)
-        for by in combinations_with_replacement(x, degree + 1)
-    )
-    differs = any(value.is_Float and abs(value) > 1e-15 for value in higher)
+    differs = _has_higher_derivative(formula, x, degree)
     return f"is not {kind}" if differs else f"could not be shown to be {kind}"
 
 
@@ -159,7 +166,7 @@ class YauSystem(latex.Typeset):
         """Equation 2.4 for u = exp(−h·y) σ, in the short form 3.1. By default u is unknown."""
         u = sympy.Function("u")(TIME, *self.x) if u is None else u
         drift = gradient(self.h.dot(self.y), self.x) - self.f
-        potential = plainest((drift.dot(drift) + divergence(drift, self.x) - self.eta) / 2, self.x)
+        potential = (drift.dot(drift) + divergence(drift, self.x) - self.eta) / 2
         return sympy.Eq(
             u.diff(TIME),
             kolmogorov_operator(u, -drift, -sympy.expand(potential), self.x),

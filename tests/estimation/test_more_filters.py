@@ -175,3 +175,11 @@ def test_particle_refuses_with_the_reason(model, reason):
 def test_the_plain_rule_predicts_below_the_true_means():
     step = make_filter(example("thesis-example-3.7"), "implicit", alphas="1 1 1").step(None)
     assert far(step.prediction, [mpq(1849, 168), 14.196, 23.196]) < 0.0005
+
+
+def test_particle_sees_a_constant_that_carries_an_uncertain_state_to_the_sensor():
+    model, z = Model("[0,2] 1; ε [0,2]", C="0 ε"), [[1], [2.5]]
+    exact = run_filter(model, z, "bayes").steps[-1]
+    sampled = run_filter(model, z, "particle", particles=50_000).steps[-1]
+    assert far(sampled.estimate, exact.estimate) < 0.04
+    assert abs(sampled.details["likelihood"] - exact.details["likelihood"]) < 0.04

@@ -93,9 +93,7 @@ def test_the_example_is_in_the_independent_range():
 
 
 def test_nonlinear_dynamics_match_dynamic_programming_on_a_grid():
-    model = MinPlusModel(
-        backward="x + x^3/10", h="x + x^3/5", x0=0.5, Q=4, R=2, cells=21, window=1.5
-    )
+    model = MinPlusModel(backward="x + x^3/10", h="x + x^3/5", x0=0.5, Q=4, R=2, cells=41, window=1)
     grid = np.linspace(-3, 3, 1201)
     cost, estimator = (grid - 0.5) ** 2, MinPlusFilter(model)
     for z in (1.0, 1.4, 0.6, 0.9):
@@ -171,3 +169,33 @@ def test_clusters_follow_a_jump_to_the_other_branch_of_a_square():
     )
     assert clusters < 0.5
     assert value > 2
+
+
+def estimates(z, steps=4, **keys):
+    run = MinPlusFilter(MinPlusModel(**{"F": 1, "x0": 0, "R": 100} | keys)).run([[z]] * steps)
+    assert all(step.details["cost"] >= 0 for step in run.steps)
+    return [float(step.estimate[0]) for step in run.steps]
+
+
+def test_kept_forms_are_not_minimised_far_from_their_window():
+    assert estimates(0.48, h="sin(x)") == pytest.approx([0.5] * 4, abs=0.06)
+
+
+def test_offsets_of_the_sensor_and_the_origin_change_nothing():
+    plain = estimates(1, h="x + x^3/10")
+    assert plain[-1] == pytest.approx(0.9217, abs=0.02)
+    assert estimates(11, h="x + x^3/10 + 10") == pytest.approx(plain, abs=1e-4)
+    moved = estimates(101, h="x + (x - 100)^3/10", x0=100)
+    assert [x - 100 for x in moved] == pytest.approx(plain, abs=1e-3)
+
+
+@pytest.mark.parametrize("backward", ["x - 3 + sin(x)/100", "x - pi"])
+def test_the_window_follows_the_dynamics(backward):
+    model = MinPlusModel(backward=backward, h="x", x0=0, Q=100, R=100, N0=5)
+    assert MinPlusFilter(model, keep=5).run(model.simulate(8)).rmse[0] < 0.2
+
+
+@pytest.mark.parametrize("keys", [{"x0": "1e400"}, {"sigma_w": "1e400"}, {"Q": "1e-400"}])
+def test_values_beyond_floating_point_are_refused(keys):
+    with pytest.raises(InputError, match="floating point"):
+        MinPlusModel(**{"F": 1, "h": "x", "x0": 0} | keys).simulate(1)

@@ -179,3 +179,29 @@ def test_the_command_reads_and_draws(cli, tmp_path):
     assert result.json["exact"]["eta"] == "x1**2 + 1"
     assert [step["t"] for step in result.json["steps"]] == ["1/2", "1"]
     assert "sort by t" in cli("yau", "benes", "d.csv", d_csv="t,y1\n1,0\n1,2\n").err
+
+
+def test_the_initial_density_is_never_cut_off_silently():
+    path = SampledPath([1], [30])
+    with pytest.raises(InputError, match="wider domain"):
+        run_yau_filter(YauSystem("0", "x"), path)
+    wide = run_yau_filter(YauSystem("0", "x", domain="[-30,30]"), path)[0]
+    assert [wide.mean[0], wide.variance[0]] == pytest.approx([30 * (1 - np.exp(-1)), 1])
+    with pytest.raises(InputError, match="give its domain"):
+        run_yau_filter(YauSystem("0", "x", "exp(-x^2) + exp(-(x - 20)^2)"), path)
+
+
+def test_a_far_origin_changes_nothing():
+    near, far = (
+        run_yau_filter(YauSystem("0", "x", "1", [(a, a + 1)]), SampledPath([1], [a]))[0]
+        for a in (0, 10**6)
+    )
+    assert far.variance == pytest.approx(near.variance, abs=1e-3)
+
+
+def test_what_sympy_would_not_finish_is_refused():
+    with pytest.raises(InputError, match="no closed form"):
+        Reduction(read_yau_system("rotating-drift")).solve("t")
+    with pytest.raises(InputError, match="too large"):
+        Reduction(read_yau_system("benes"), 4).series_terms(3)
+    assert list(YauSystem("erf(x)*tanh(x)^9 + atan(x)^7", "x").failures) == ["C3"]

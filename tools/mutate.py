@@ -15,7 +15,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 FAULTS: list[list[str]] = tomllib.loads((ROOT / "tools/faults.toml").read_text("utf-8"))["faults"]
-_SECONDS = 600
+_SECONDS = 300
 
 
 def surprise(folder: str, *selectors: str) -> str | None:

@@ -1,8 +1,13 @@
 """The ``exactmp`` command. Commands import the library when they run, so that help is quick."""
 
+import _thread
 import io
 import os
+import signal
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -53,13 +58,39 @@ def _root(
     """
 
 
+@contextmanager
+def _insistent_interrupts() -> Iterator[None]:
+    """Repeat a Ctrl-C, since a compiled package can swallow one while it is being imported."""
+    again = threading.Timer(2, _thread.interrupt_main)
+    again.daemon = True
+
+    def interrupt(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        again.start()
+        raise KeyboardInterrupt
+
+    is_usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if is_ours := is_usual and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        again.cancel()
+        if is_ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 def run(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
         try:
-            app(arguments, prog_name="exactmp")
+            with _insistent_interrupts():
+                app(arguments, prog_name="exactmp")
+        except SystemExit as end:
+            # Typer answers a closed pipe with 1, which here means "no".
+            raise end.__context__ if isinstance(end.__context__, BrokenPipeError) else end from None
         finally:
             sys.stdout.flush()
     except ExactmpError as error:

@@ -8,13 +8,13 @@ import sympy
 from gmpy2 import mpq
 from scipy.optimize import root
 
-from exactmp.algebra import latex
 from exactmp.algebra.intervals import Box
 from exactmp.algebra.literals import check_length, parse_row
 from exactmp.algebra.rounding import round_nearest
 from exactmp.algebra.scalars import Vector, finite, positive
 from exactmp.errors import InputError, located, quoted, whole_number
 from exactmp.nonlinear import linear
+from exactmp.nonlinear.described import Described
 from exactmp.nonlinear.formulas import (
     as_formula,
     expressions,
@@ -29,7 +29,7 @@ from exactmp.systems.simulation import MAX_EVENTS
 _GRID = mpq(1, 10**6)
 
 
-class MinPlusModel(latex.Typeset):
+class MinPlusModel(Described):
     """x(k) = F x(k−1) + G w, or backwards x(k−1) = backward(x(k)) + B w; and z = h(x) + v.
 
     The cost weighs w by ``Q``, v by ``R``, and x(0) − ``x0`` by ``N0``. Nonlinear terms are
@@ -171,25 +171,6 @@ class MinPlusModel(latex.Typeset):
             on_grid = [[round_nearest(mpq(float(v)), _GRID) for v in part] for part in (z, x)]
             events.append(Event(on_grid[0], None, on_grid[1]))
         return events
-
-    def __eq__(self, other: object) -> bool:
-        return (
-            self.arguments() == other.arguments()
-            if isinstance(other, MinPlusModel)
-            else NotImplemented
-        )
-
-    def __hash__(self) -> int:
-        return hash(self.h)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return self.arguments()
-
-    def __setstate__(self, keys: dict[str, Any]) -> None:
-        vars(self).update(vars(MinPlusModel(**keys)))
-
-    def __repr__(self) -> str:
-        return f"MinPlusModel({', '.join(f'{k}={v!r}' for k, v in self.arguments().items())})"
 
     def to_latex(self) -> str:
         backward, B, h = (

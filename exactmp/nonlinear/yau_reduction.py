@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy
 from scipy.linalg import expm
-from sympy.matrices.exceptions import MatrixError
 
 from exactmp.algebra.literals import check_length
 from exactmp.errors import InputError, located, whole_number
@@ -136,13 +135,10 @@ class Reduction:
                 *(sympy.integrate(sympy.powsimp(term), (variable, 0, TIME)) for term in terms)
             )
 
-        try:
-            # With nested radicals for eigenvalues, SymPy does not come to an end.
-            if any(f.degree() > 2 for f, _ in A[:, : 2 * size].charpoly().factor_list()[1]):
-                raise NotImplementedError
-            flow = (A[:, : 2 * size] * TIME).exp()
-        except (NotImplementedError, MatrixError):
-            raise InputError("SymPy finds no closed form for this system; use along") from None
+        # With nested radicals for eigenvalues, SymPy does not come to an end.
+        if any(f.degree() > 2 for f, _ in A[:, : 2 * size].charpoly().factor_list()[1]):
+            raise InputError("SymPy finds no closed form for this system; use along")
+        flow = (A[:, : 2 * size] * TIME).exp()
         state = flow * (flow.subs(TIME, -TIME) * A[:, 2 * size : -1] * path).applyfunc(integral)
         state = state if y is None else state.expand()
         a, b = state[:size, :], state[size:, :]

@@ -9,11 +9,11 @@ from typing import Any
 
 import sympy
 
-from exactmp.algebra import latex
 from exactmp.algebra.intervals import Box
 from exactmp.algebra.literals import check_length, join_rows
 from exactmp.algebra.scalars import finite
 from exactmp.errors import InputError, located, quoted
+from exactmp.nonlinear.described import Described
 from exactmp.nonlinear.formulas import (
     Expression,
     as_formula,
@@ -70,7 +70,7 @@ def _excess(formula: Expression, x: Sequence[Expression], degree: int) -> str | 
     return f"is not {kind}" if differs else f"could not be shown to be {kind}"
 
 
-class YauSystem(latex.Typeset):
+class YauSystem(Described):
     """dx = f(x) dt + dv and dy = h(x) dt + dw, with standard Brownian v and w (equation 2.1).
 
     The ``initial`` density need not be normalised. It is 0 outside the box ``domain``; without
@@ -178,25 +178,6 @@ class YauSystem(latex.Typeset):
         keys: dict[str, Any] = {key: list(map(as_formula, getattr(self, key))) for key in "fh"}
         keys |= {"initial": as_formula(self.initial), "name": self.name}
         return keys | ({} if self.domain is None else {"domain": join_rows([self.domain])})
-
-    def __eq__(self, other: object) -> bool:
-        return (
-            self.arguments() == other.arguments()
-            if isinstance(other, YauSystem)
-            else NotImplemented
-        )
-
-    def __hash__(self) -> int:
-        return hash((self.f, self.h))
-
-    def __getstate__(self) -> dict[str, Any]:
-        return self.arguments()
-
-    def __setstate__(self, keys: dict[str, Any]) -> None:
-        vars(self).update(vars(YauSystem(**keys)))
-
-    def __repr__(self) -> str:
-        return f"YauSystem({', '.join(f'{k}={v!r}' for k, v in self.arguments().items())})"
 
     def to_latex(self) -> str:
         f, h = sympy.latex(self.f), sympy.latex(self.h)

@@ -49,6 +49,18 @@ def rounds_outward(z: int, digits: int) -> bool:
 
 
 @claim(
+    "exactmp/contractor-flat",
+    "Where one state alone gives z, the other keeps every value at which it cannot win.",
+    expected="checked",
+    width=integers(0, 5),
+    rival=integers(0, 5),
+)
+def keeps_the_flat_stretch(width: int, rival: int) -> bool:
+    box = Contractor([[(0, width), (0, rival)]], [finite(width) / 2]).contract("0 [-20,20]")
+    return box is not None and [0, -20] in box and [0, -rival] in box
+
+
+@claim(
     "exactmp/zone-membership",
     "A zone holds just the points that meet its bounds, strict or not, however it was built.",
     expected="checked",

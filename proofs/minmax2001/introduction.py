@@ -16,7 +16,7 @@ from exactmp.verify import assume, claim, matrices
 def global_cycle_time(A: Matrix, B: Matrix) -> bool:
     assume(A.is_row_astic(), B.is_row_astic())
     system, nodes = MinMaxSystem.from_matrices([A, B]), range(A.shape[0])
-    found, fixed = system.cycle_time, system.fixed_point()
+    found = system.cycle_time
     # f lies between the two maps that the strategies leave, so every orbit does.
     above = [(k, j, w) for j in nodes for k, w in system.clauses[j][found.min_strategy[j]].items()]
     below = [
@@ -27,6 +27,7 @@ def global_cycle_time(A: Matrix, B: Matrix) -> bool:
     most, least = (Spectrum(Graph(len(nodes), arcs)).cycle_time for arcs in (above, below))
     if not most == found.rates == tuple(-rate for rate in least):
         return False
+    fixed = system.fixed_point()
     if len(set(most)) > 1:
         return fixed is None
     return fixed is not None and system(fixed) == most[0] * fixed

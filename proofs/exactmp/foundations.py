@@ -1,6 +1,7 @@
 """What the toolkit promises of its numbers, sets and laws, against plain definitions."""
 
 from itertools import product
+from random import Random
 from typing import Any
 
 from hypothesis.strategies import booleans, integers, lists, sampled_from, tuples
@@ -9,8 +10,10 @@ from exactmp import (
     EPS,
     Cone,
     Contractor,
+    IsotoneMap,
     Law,
     Matrix,
+    RandomMatrix,
     Vector,
     Zone,
     cycle_mean,
@@ -56,8 +59,13 @@ def rounds_outward(z: int, digits: int) -> bool:
     rival=integers(0, 5),
 )
 def keeps_the_flat_stretch(width: int, rival: int) -> bool:
-    box = Contractor([[(0, width), (0, rival)]], [finite(width) / 2]).contract("0 [-20,20]")
-    return box is not None and [0, -20] in box and [0, -rival] in box
+    C = RandomMatrix([[(0, width), (0, rival)]])
+    # A function of the user's own is searched by bisection, and a matrix is solved exactly.
+    for expectation in (C, IsotoneMap(C.expect, 1, 2)):
+        box = Contractor(expectation, [finite(width) / 2]).contract("0 [-20,20]")
+        if box is None or [0, -20] not in box or [0, -rival] not in box:
+            return False
+    return True
 
 
 @claim(
@@ -103,10 +111,11 @@ def evidence_is_right(G: Matrix, x: Vector) -> bool:
     "exactmp/cycle-mean",
     "The cycle mean is the greatest mean on the diagonal of a power up to the size.",
     expected="checked",
-    entries=lists(sampled_from([EPS, EPS, 0, 1, 2, 3]), min_size=25, max_size=25),
+    seed=integers(0, 10**6),
 )
-def greatest_mean(entries: list[Any]) -> bool:
-    A = Matrix.from_entries(entries, (5, 5))
+def greatest_mean(seed: int) -> bool:
+    # Close weights make close means, which is where a search could stop too soon.
+    A = Matrix.from_entries(Random(seed).choices([EPS, EPS, 0, 1, 2, 3], k=25), (5, 5))
     loops = [((A**k)[i, i], k) for k in range(1, 6) for i in range(5)]
     return cycle_mean(A).value == max(
         (finite(w) / k for w, k in loops if w is not EPS), default=EPS

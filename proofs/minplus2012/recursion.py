@@ -87,6 +87,27 @@ def bounds_the_cost(bend: int, z: int) -> bool:
 
 
 @claim(
+    "minplus2012/section-i",
+    "For a linear system the filter is the Kalman filter.",
+    expected="checked",
+    cost=2,
+    F=integers(1, 3),
+    Q=integers(1, 5),
+    z=lists(SMALL, min_size=1, max_size=4),
+)
+def is_kalman(F: int, Q: int, z: list[int]) -> bool:
+    estimator = MinPlusFilter(MinPlusModel(F=F, h="x", x0=0, Q=Q), resolution=None)
+    mean, variance = finite(0), finite(1)
+    for value in z:
+        mean, variance = F * mean, F * F * variance + finite(1) / Q
+        gain = variance / (variance + 1)
+        mean, variance = mean + gain * (value - mean), (1 - gain) * variance
+        if estimator.step([value]).estimate != (mean,):
+            return False
+    return True
+
+
+@claim(
     "minplus2012/equation-41",
     "No point of a window is lower than the minimiser within it, or than the free one.",
     expected="checked",

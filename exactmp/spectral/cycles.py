@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from exactmp.algebra.compiling import run_kernel, worth_compiling, zeros
 from exactmp.algebra.scalars import EPS, Scalar, Vector
 from exactmp.algebra.scaled import Integers, Scaled, dtype_for, eps_code, limit_for
-from exactmp.errors import NotLiveError
+from exactmp.errors import NotLiveError, ToolkitError
 from exactmp.spectral import kernels
 from exactmp.spectral.graphs import Graph
 
@@ -58,7 +58,7 @@ def longest_paths(
     reached = zeros(graph.size)
     values = zeros(graph.size, lengths) if start_at is None else start_at.astype(kind)
     fast = _is_large(graph) and kind is not object
-    run_kernel(
+    settled = run_kernel(
         kernels.relax,
         start,
         graph.targets[arcs],
@@ -69,6 +69,8 @@ def longest_paths(
         fast=fast,
         writes=2,
     )
+    if not settled:
+        raise ToolkitError(f"a cycle is heavier than the rate {rate} that was found to be greatest")
     values[reached == 0] = eps_code(limit)
     return Scaled(values, q * graph.weights.denominator, bound, limit)
 

@@ -23,6 +23,8 @@ from exactmp.probability.maxima import Term, law_of_maximum, mean_of_maximum
 from exactmp.probability.roots import Root
 
 _PASTED = re.compile(r"\\begin|(?:array|[Mm]atrix)[({<]|\A\s*+(?:<|\[\s*+\[|\[[^\[\]]*+\]\s*+\Z)")
+# One pair in brackets, or brackets side by side, may be meant as intervals.
+_AMBIGUOUS = re.compile(r"\A\s*+\[\s*+[^\s,;\]]++[ \t,]++[^\s,;\]]++\s*+\]\s*+\Z|\][ \t;]*+\[")
 
 
 class RandomMatrix(Expectation, latex.Typeset):
@@ -40,7 +42,7 @@ class RandomMatrix(Expectation, latex.Typeset):
             table = parse_table(rows, delay)
         except InputError:
             # A bracket is first of all an interval, and only then the frame of a pasted matrix.
-            if not isinstance(rows, str) or not _PASTED.search(rows):
+            if not isinstance(rows, str) or not _PASTED.search(rows) or _AMBIGUOUS.search(rows):
                 raise
             table = parse_table(unwrap(rows), delay)
         self._columns = len(table[0]) if table else getattr(rows, "shape", (0,))[-1]

@@ -61,3 +61,9 @@ def test_a_spreadsheets_missing_value_is_no_comment():
 )
 def test_a_models_matrix_may_be_pasted(text):
     assert Model(text) == Model("1 2; ε 4")
+
+
+@pytest.mark.parametrize("text", ["[2,1]", "[2 1]", "[[0,1] [2,3]]", "[[0,1] [2,3]; [1,2] [3,4]]"])
+def test_what_may_be_intervals_is_never_read_as_rows(text):
+    with pytest.raises(InputError, match="C: row 1"):
+        Model("1 2; 3 4", C=text)

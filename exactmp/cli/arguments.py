@@ -9,7 +9,7 @@ import typer
 
 import exactmp
 from exactmp.cli.output import note
-from exactmp.errors import unknown
+from exactmp.errors import InputError, unknown
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, with every scalar exact.")]
 Seed = Annotated[int, typer.Option(help="The seed of the random draws.")]
@@ -29,6 +29,11 @@ def load_model(name: str) -> exactmp.Model:
         return exactmp.example(name)
     if path.suffix == ".toml" or len(path.parts) > 1 or path.exists():
         return exactmp.read_model(name)
+    from exactmp.formats.models import bundled
+
+    for command in ("minplus", "yau"):
+        if name in bundled(command):
+            raise InputError(f"{name} is no max-plus model; run exactmp {command} {name}")
     raise unknown("file or example", name, exactmp.example_names())
 
 

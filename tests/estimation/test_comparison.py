@@ -1,5 +1,4 @@
 import os
-import time
 from dataclasses import replace
 
 import pytest
@@ -30,7 +29,7 @@ def test_local_processes_change_nothing():
         )
 
 
-def test_a_dask_cluster_that_loses_a_worker_changes_nothing():
+def test_a_dask_cluster_that_loses_a_worker_changes_nothing(cli):
     distributed = pytest.importorskip("distributed")
     with (
         distributed.LocalCluster(
@@ -47,7 +46,8 @@ def test_a_dask_cluster_that_loses_a_worker_changes_nothing():
 
         with executor(scheduler=cluster.scheduler_address) as pool:
             scores = compare(MODEL, METHODS, 300, 8, executor=pool, progress=stop_a_worker)
-        time.sleep(0.2)
+        claims = ["verify", "thesis/equation-a.1", "thesis/example-3.2", "--json"]
+        assert cli(*claims, "--scheduler", cluster.scheduler_address).json == cli(*claims).json
         assert victim not in client.scheduler_info()["workers"]
     assert untimed(scores) == untimed(compare(MODEL, METHODS, 300, 8))
 

@@ -24,7 +24,8 @@ lint: $(INSTALLED)
 	$(BIN)/lint-imports
 
 docs: $(INSTALLED)
-	$(BIN)/python tools/pages.py
+	$(BIN)/python -m tools.surface
+	$(BIN)/python -m tools.pages
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python tools/notebooks.py
 
 mutants: $(INSTALLED)

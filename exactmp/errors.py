@@ -63,6 +63,12 @@ def unknown(kind: str, name: str, choices: Iterable[str]) -> InputError:
     return InputError(f"unknown {kind} {quoted(name)}; {hint} from {', '.join(known)}")
 
 
+def text(name: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{name} is {quoted(value)}; give a text in quotes")
+    return value
+
+
 def whole_number(name: str, value: object, least: int = 0, most: int | None = None) -> int:
     """``value`` as an int, checked to lie between ``least`` and ``most``."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:

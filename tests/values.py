@@ -39,6 +39,12 @@ nonlinear.QuadraticMinimum(['1 0; 0 3', '2 1; 1 0'])
 read_minplus_model('minplus2012-example')
 nonlinear.YauSystem('tanh(x)', 'x*exp(1)', 'abs(x)', '[-1,2]')
 nonlinear.SampledPath([0.5, 1], [1, 2], [3, 4])
+MaximumFormulas('[0,1] ε tri(0,1/2,3)', ['a', 'x1', 'e'])
+MaximumFormulas('[0,1] 1/3').cdf
+Formula('x1 x2', [])
+JointDensity()
+JointDensity().with_maximum('a', {None: '[0,2]'}).with_maximum('x1', {'a': '1/3', None: '[1,2]'})
+PiecewiseAffine('[0,1] ε; 2 3')
 """
 NAMESPACE = globals() | {name: getattr(nonlinear, name) for name in nonlinear.__all__}
 VALUES = [eval(source, NAMESPACE) for source in SOURCES.strip().split("\n")]

@@ -9,9 +9,9 @@ from pathlib import Path
 import exactmp
 from exactmp.formats.verdicts import record
 from exactmp.verify import Claim, check
+from tools.surface import MODULES, members
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
-MODULES = ("exactmp", "exactmp.verify", "exactmp.nonlinear", "exactmp.plotting")
 _UNDOCUMENTED = {
     "EPS": "ε, the neutral element of ⊕.",
     "TOP": "⊤, the greatest scalar.",
@@ -25,10 +25,10 @@ Each is false as printed in the copy we hold, and some misprints may be that cop
 """
 _API = """# API
 
-These names keep working from release to release, with their arguments, their members and those of
-the objects that they return. Other modules are internal, as are the members that expose how a value
-is stored, such as `scaled`, `from_scaled`, `form` and `calculus`. `help(name)` has the details.
-`make docs` writes this page.
+These names keep working from release to release, with their arguments, the members listed here,
+the attributes that `help(name)` describes, and the fields of the results that they return. Other
+modules and members are internal. Every yes/no member, `is_…`, is a property. `make docs` writes
+this page.
 """
 
 
@@ -69,11 +69,13 @@ def api() -> str:
                 (inspect.getdoc(value) or "").partition("\n\n")[0] if own else _UNDOCUMENTED[name]
             )
             package = value.__module__.split(".")[1] if own else "algebra"
-            rows.append((package, name, " ".join(summary.split()).replace("|", r"\|")))
+            listed = " ".join(f"`{member}`" for member in members(value))
+            text = " ".join(summary.split()).replace("|", r"\|")
+            rows.append((package, name, f"{text} | {listed}".rstrip()))
         for package, group in groupby(sorted(rows), lambda row: row[0]):
             title = f"`exactmp`: {package}" if module is exactmp else f"`{module.__name__}`"
             table = "\n".join(f"| `{name}` | {summary} |" for _, name, summary in group)
-            parts.append(f"## {title}\n\n| Name | |\n| --- | --- |\n{table}\n")
+            parts.append(f"## {title}\n\n| Name | | Members |\n| --- | --- | --- |\n{table}\n")
     return "\n".join(parts)
 
 

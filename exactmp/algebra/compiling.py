@@ -8,12 +8,14 @@ work that repays the wait, so small inputs never meet it.
 import sys
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from exactmp.algebra.scaled import Integers
 
+# A list or a flat array of integers.
+Flat: TypeAlias = Any
 # Once Numba is loaded, it repays work that is smaller by this factor.
 _LOADED_GAIN = 100
 

@@ -50,20 +50,24 @@ class Interval(latex.Typeset):
         """The member that is nearest to ``value``."""
         return min(max(value, self.lower), self.upper)
 
-    def hull(self, other: Interval) -> Interval:
+    def hull(self, other: Any) -> Interval:
         """The least interval that holds both."""
+        other = Interval(other)
         return Interval(min(self.lower, other.lower), max(self.upper, other.upper))
 
     def __contains__(self, value: ScalarLike) -> bool:
         return self.lower <= scalar(value) <= self.upper
 
-    def __add__(self, other: Interval) -> Interval:
+    def __add__(self, other: Any) -> Interval:
+        other = Interval(other)
         return Interval(max(self.lower, other.lower), max(self.upper, other.upper))
 
-    def __matmul__(self, other: Interval) -> Interval:
+    def __matmul__(self, other: Any) -> Interval:
+        other = Interval(other)
         return Interval(self.lower + other.lower, self.upper + other.upper)
 
-    def __and__(self, other: Interval) -> Interval | None:
+    def __and__(self, other: Any) -> Interval | None:
+        other = Interval(other)
         lower, upper = max(self.lower, other.lower), min(self.upper, other.upper)
         return Interval(lower, upper) if lower <= upper else None
 
@@ -138,20 +142,21 @@ class Box(latex.Typeset):
         """The member that is nearest to ``point`` (tac2019, equation 10)."""
         return Vector(map(Interval.clip, self, vector(point, len(self), "the point")))
 
-    def _paired(self, other: Box) -> Iterator[tuple[Interval, Interval]]:
+    def _paired(self, other: Any) -> Iterator[tuple[Interval, Interval]]:
+        other = other if isinstance(other, Box) else Box(other)
         check_length(other.lower, len(self), "the other box")
         return zip(self, other, strict=True)
 
-    def hull(self, other: Box) -> Box:
+    def hull(self, other: Any) -> Box:
         """The least box that holds both."""
         return Box([ours.hull(theirs) for ours, theirs in self._paired(other)])
 
-    def __and__(self, other: Box) -> Box | None:
+    def __and__(self, other: Any) -> Box | None:
         sides = [ours & theirs for ours, theirs in self._paired(other)]
         return None if None in sides else Box(sides)
 
-    def issubset(self, other: Box) -> bool:
-        return self & other == self
+    def issubset(self, other: Any) -> bool:
+        return all(ours & theirs == ours for ours, theirs in self._paired(other))
 
     def __contains__(self, point: Any) -> bool:
         given = vector(point, len(self), "the point")
@@ -179,13 +184,17 @@ class IntervalMatrix(latex.Typeset):
     upper: Matrix
 
     def __init__(self, lower: Any, upper: Any = None) -> None:
-        if upper is None:
+        if isinstance(lower, IntervalMatrix) and upper is None:
+            lower, upper = lower.lower, lower.upper
+        elif isinstance(lower, MatrixOperators) and upper is None:
+            upper = lower
+        elif upper is None:
             table = parse_table(lower, Interval)
             lower = [[entry.lower for entry in row] for row in table]
             upper = [[entry.upper for entry in row] for row in table]
         low, high = (m if isinstance(m, MatrixOperators) else Matrix(m) for m in (lower, upper))
         with located("the bounds of an interval matrix"):
-            if not low <= high:
+            if low is not high and not low <= high:
                 raise InputError("an entry has low above high; swap its ends")
         object.__setattr__(self, "lower", low)
         object.__setattr__(self, "upper", high)
@@ -200,17 +209,18 @@ class IntervalMatrix(latex.Typeset):
     def __iter__(self) -> Iterator[Box]:
         return map(Box, self.lower, self.upper)
 
-    def __contains__(self, matrix: Matrix) -> bool:
-        return self.lower <= matrix and matrix <= self.upper
+    def __contains__(self, matrix: Any) -> bool:
+        given = IntervalMatrix(matrix)
+        return self.lower <= given.lower and given.upper <= self.upper
 
-    def __add__(self, other: IntervalMatrix) -> IntervalMatrix:
+    def __add__(self, other: Any) -> IntervalMatrix:
+        other = IntervalMatrix(other)
         return IntervalMatrix(self.lower + other.lower, self.upper + other.upper)
 
     def __matmul__(self, other: Any) -> Any:
         """An interval matrix or a matrix gives an interval matrix; a box or a point, a box."""
-        if isinstance(other, MatrixOperators):
-            other = IntervalMatrix(other, other)
-        if isinstance(other, IntervalMatrix):
+        if isinstance(other, (MatrixOperators, IntervalMatrix)):
+            other = IntervalMatrix(other)
             return IntervalMatrix(self.lower @ other.lower, self.upper @ other.upper)
         box = Box(other)
         return Box(self.lower @ box.lower, self.upper @ box.upper)

@@ -113,8 +113,6 @@ def vector(values: Any, length: int | None = None, name: str = "the vector") -> 
     """
     if type(values) is Vector and length == len(values) and all(type(x) is mpq for x in values):
         return values
-    if type(values) is Vector and length == len(values) and all(type(x) is mpq for x in values):
-        return values
     with located(name):
         entries = Vector(parse_row(values, scalar))
     check_length(entries, length, name)

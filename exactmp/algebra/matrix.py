@@ -11,7 +11,15 @@ from exactmp.algebra import kernels, latex
 from exactmp.algebra.literals import aligned, join_rows, parse_table, vector
 from exactmp.algebra.operators import MatrixOperators, check_shapes, symbolic_builder
 from exactmp.algebra.pasted import unwrap
-from exactmp.algebra.scalars import EPS, TOP, ZERO, Infinity, Scalar, ScalarLike, Vector, scalar
+from exactmp.algebra.scalars import (
+    EPS,
+    ZERO,
+    Scalar,
+    ScalarLike,
+    Vector,
+    scalar,
+    to_sympy,
+)
 from exactmp.algebra.scaled import WORD_LIMIT, Scaled, align, eps_code
 from exactmp.errors import InputError, whole_number
 
@@ -123,14 +131,7 @@ class Matrix(MatrixOperators, latex.Typeset):
         """A SymPy matrix, with ∓oo for ε and ⊤. `Matrix` takes it back, as it does an array."""
         import sympy
 
-        ends = {EPS: -sympy.oo, TOP: sympy.oo}
-        entries = [
-            ends[x]
-            if isinstance(x, Infinity)
-            else sympy.Rational(int(x.numerator), int(x.denominator))
-            for x in self.entries()
-        ]
-        return sympy.Matrix(*self.shape, entries)
+        return sympy.Matrix(*self.shape, list(map(to_sympy, self.entries())))
 
     def take(self, rows: Iterable[int] | None = None, columns: Iterable[int] | None = None) -> Self:
         """The submatrix on these rows and columns; all of them by default."""

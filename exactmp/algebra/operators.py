@@ -97,15 +97,18 @@ class MatrixOperators(ABC):
         check_shapes("divide", self, other, self.shape[1] == other.shape[1])
         return other.T.ldiv(self.T).T
 
+    @property
     def is_row_astic(self) -> bool:
         """Whether every row has an entry other than ε (thesis, Definition 1.9)."""
         return EPS not in self @ ([0] * self.shape[1])
 
+    @property
     def is_column_astic(self) -> bool:
-        return self.T.is_row_astic()
+        return self.T.is_row_astic
 
+    @property
     def is_doubly_astic(self) -> bool:
-        return self.is_row_astic() and self.is_column_astic()
+        return self.is_row_astic and self.is_column_astic
 
     def __le__(self, other: Self) -> bool:
         if not isinstance(other, MatrixOperators):

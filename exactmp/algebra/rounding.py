@@ -25,6 +25,11 @@ def round_nearest(value: Scalar, grid: mpq) -> Scalar:
     return value if isinstance(value, Infinity) else round_down(value + grid / 2, grid)
 
 
+def from_float(value: float, grid: mpq) -> mpq:
+    """The multiple of ``grid`` that is nearest to the result of a numerical step."""
+    return round_down(mpq(float(value)) + grid / 2, grid)
+
+
 def square_root(value: Scalar, grid: mpq) -> Scalar:
     """The square root, rounded to the nearest multiple of ``grid``."""
     if isinstance(value, Infinity):

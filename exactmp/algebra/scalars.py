@@ -144,6 +144,15 @@ def finite(value: ScalarLike, name: str = "the number") -> mpq:
     return number
 
 
+def to_sympy(value: Scalar) -> Any:
+    """A SymPy rational, or ∓oo for ε and ⊤."""
+    import sympy
+
+    if isinstance(value, Infinity):
+        return -sympy.oo if value is EPS else sympy.oo
+    return sympy.Rational(int(value.numerator), int(value.denominator))
+
+
 def positive(value: ScalarLike, name: str) -> mpq:
     """Convert a finite number that must be above zero."""
     number = finite(value, name)

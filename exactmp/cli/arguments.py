@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import exactmp
 from exactmp.cli.output import note
-from exactmp.errors import InputError, unknown
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, with every scalar exact.")]
 Seed = Annotated[int, typer.Option(help="The seed of the random draws.")]
@@ -21,20 +19,6 @@ ModelName = Annotated[
     str, typer.Argument(metavar="MODEL", help="A model file, or the name of a bundled example.")
 ]
 Data = Annotated[str | None, typer.Argument(metavar="[DATA]", help="A measurement file (CSV).")]
-
-
-def load_model(name: str) -> exactmp.Model:
-    path = Path(name)
-    if name in exactmp.example_names() and not path.is_file():
-        return exactmp.example(name)
-    if path.suffix == ".toml" or len(path.parts) > 1 or path.exists():
-        return exactmp.read_model(name)
-    from exactmp.formats.models import bundled
-
-    for command in ("minplus", "yau"):
-        if name in bundled(command):
-            raise InputError(f"{name} is no max-plus model; run exactmp {command} {name}")
-    raise unknown("file or example", name, exactmp.example_names())
 
 
 def load_events(path: str, model: exactmp.Model) -> list[exactmp.Event]:

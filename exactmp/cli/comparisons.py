@@ -17,7 +17,6 @@ from exactmp.cli.arguments import (
     Scheduler,
     Seed,
     check_figure,
-    load_model,
 )
 from exactmp.cli.output import number, print_json, print_table, progress
 
@@ -46,7 +45,7 @@ def compare(
     json: Json = False,
 ) -> None:
     """Compare filters on the same simulated runs."""
-    system, names = load_model(model), [name.strip() for name in methods.split(",")]
+    system, names = exactmp.read_model(model), [name.strip() for name in methods.split(",")]
     check_figure(plot)
     chosen = options.options_by_method(
         names,

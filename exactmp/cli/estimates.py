@@ -18,7 +18,6 @@ from exactmp.cli.arguments import (
     Seed,
     check_figure,
     load_events,
-    load_model,
 )
 from exactmp.cli.output import note, number, point, print_json, print_table, progress
 from exactmp.errors import located, whole_number
@@ -47,7 +46,7 @@ def filter_(
     """Estimate the state at each event. Without DATA, a run is simulated."""
     from exactmp.estimation.methods import DEFAULT_FILTER, filter_options
 
-    system, name = load_model(model), DEFAULT_FILTER if method is None else method
+    system, name = exactmp.read_model(model), DEFAULT_FILTER if method is None else method
     check_figure(plot)
     chosen = options.options_by_method(
         [name],

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import typer
 
 import exactmp
-from exactmp.cli.arguments import Json, Limit, ModelName, Seed, load_model
+from exactmp.cli.arguments import Json, Limit, ModelName, Seed
 from exactmp.cli.output import note, number, print_json, print_table, progress
-from exactmp.errors import InputError, located
+from exactmp.errors import InputError, located, whole_number
 
 
 def examples(
@@ -45,7 +45,7 @@ def expect(
     json: Json = False,
 ) -> None:
     """Compute E[x(k) | x(k-1)] and E[z | x] exactly."""
-    system = load_model(model)
+    system = exactmp.read_model(model)
     with located("--at"):
         record: dict[str, Any] = {"output": system.expected_output(at)}
     if inputs and len(inputs) != steps:
@@ -115,10 +115,11 @@ def simulate(
     json: Json = False,
 ) -> None:
     """Simulate a run, and print it as a measurement file."""
-    from exactmp.errors import whole_number
     from exactmp.formats.events import format_events
 
-    events = exactmp.simulate(load_model(model), whole_number("--steps", steps, least=1), seed)
+    events = exactmp.simulate(
+        exactmp.read_model(model), whole_number("--steps", steps, least=1), seed
+    )
     if output is not None:
         exactmp.write_events(events, output)
     if json:

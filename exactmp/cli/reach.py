@@ -15,7 +15,6 @@ from exactmp.cli.arguments import (
     Plot,
     check_figure,
     load_events,
-    load_model,
 )
 from exactmp.cli.output import note, number, point, print_json, print_table, printable, progress
 from exactmp.errors import InputError, located, whole_number
@@ -43,7 +42,7 @@ def reach(
     """Compute the set of possible states at each event. Without DATA, predict."""
     from exactmp.systems.simulation import MAX_EVENTS
 
-    system = load_model(model)
+    system = exactmp.read_model(model)
     estimator = exactmp.make_reach(system, method)
     if (smooth or witness) and not isinstance(estimator, exactmp.BoundsReach):
         raise InputError("--smooth and --witness need --method bounds")

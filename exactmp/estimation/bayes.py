@@ -27,7 +27,7 @@ class BayesFilter(Filter):
 
     def __init__(self, model: Model, **common: Any) -> None:
         super().__init__(model, **common)
-        self._joint = JointDensity(uniform_on(self.system.x0))
+        self._joint = JointDensity.from_calculus(uniform_on(self.system.x0))
         self._total = ONE
 
     @property
@@ -51,8 +51,8 @@ class BayesFilter(Filter):
         joint, atoms = self._conditioned(advanced(system, prior, u, everything, ceiling), z)
         likelihood = joint.mass
         if not likelihood:
-            joint = JointDensity(advanced(system, prior, u, everything))
-        joint = JointDensity(joint.disjoint).normalised()
+            joint = JointDensity.from_calculus(advanced(system, prior, u, everything))
+        joint = JointDensity.from_calculus(joint.disjoint).normalised()
         names = [variable(i) for i in range(system.visible)]
         finite = [name for name in names if name in joint.variables]
         means, covariance = joint.moments(finite)
@@ -77,14 +77,14 @@ class BayesFilter(Filter):
         return prediction, Vector(mean.get(name, EPS) for name in names), likelihood > 0, details
 
     def _conditioned(self, law: Calculus, z: Measured) -> tuple[JointDensity, tuple[str, ...]]:
-        joint, atoms = JointDensity(law), []
+        joint, atoms = JointDensity.from_calculus(law), []
         for name, row, value in zip(self.model.outputs, self.system.C.arcs, z, strict=True):
             arcs = arcs_from(row, law)
             if value is not None and bool(arcs) != isinstance(value, mpq):
-                return JointDensity(law.scaled(ZERO)), ()
+                return JointDensity.from_calculus(law.scaled(ZERO)), ()
             if value is not None and arcs:
-                joint, is_atom = JointDensity(joint.disjoint.with_maximum("z", arcs)).given(
-                    "z", value
-                )
+                joint, is_atom = JointDensity.from_calculus(
+                    joint.disjoint.with_maximum("z", arcs)
+                ).given("z", value)
                 atoms += [name] * is_atom
         return joint, tuple(atoms)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from exactmp.algebra.rounding import RESOLUTION, round_nearest, square_root
+from exactmp.algebra.rounding import RESOLUTION, from_float, square_root
 from exactmp.algebra.scalars import ZERO, Vector, distance, finite
 from exactmp.errors import InputError, located, whole_number
 from exactmp.estimation.filtering import mean_square
@@ -90,7 +90,7 @@ def _score(runs: Sequence[_Run], approximate: bool) -> Score:
         Vector(square_root(_mean(column), RESOLUTION) for column in predicted),
         sum(run.inconsistent for run in runs),
         approximate,
-        finite(round_nearest(mpq(sum(run.seconds for run in runs)), mpq(1, 10**6))),
+        from_float(sum(run.seconds for run in runs), mpq(1, 10**6)),
     )
 
 

@@ -22,10 +22,10 @@ from exactmp.algebra.scalars import (
     finite,
     positive,
 )
-from exactmp.errors import InputError, located, quoted
+from exactmp.errors import InputError, located
 from exactmp.estimation.reach_polyhedra import PolyhedralReach
 from exactmp.systems.events import Event, events_of, point_readings
-from exactmp.systems.model import Model
+from exactmp.systems.model import Model, checked_model
 
 Measured = tuple[Scalar | None, ...]
 # The prediction, the estimate, its consistency, and details.
@@ -123,9 +123,7 @@ class Filter(ABC):
     def __init__(
         self, model: Model, *, resolution: ScalarLike = RESOLUTION, project: bool = False
     ) -> None:
-        if not isinstance(model, Model):
-            raise InputError(f"{quoted(model)} is not a Model; see read_model and example")
-        if not model.outputs:
+        if not checked_model(model).outputs:
             raise InputError('the model has no output to filter with; add C, as in C = "0 ε"')
         self.model, self.system = model, model.first_order
         self.resolution = positive(resolution, "resolution")

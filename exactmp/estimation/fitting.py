@@ -11,13 +11,11 @@ from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
-from numpy.typing import NDArray
 
 from exactmp.algebra.rounding import round_nearest
 from exactmp.algebra.scalars import Scalar, Vector
 from exactmp.estimation.blocks import Block
-
-Floats = NDArray[np.float64]
+from exactmp.estimation.sampling import Floats
 
 _NUDGE = mpq(1, 2**24)
 _FARTHEST = 1e12

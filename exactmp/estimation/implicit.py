@@ -9,7 +9,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from exactmp.algebra.literals import check_length, parse_row
-from exactmp.algebra.rounding import round_nearest
+from exactmp.algebra.rounding import from_float
 from exactmp.algebra.scalars import EPS, ONE, ZERO, Scalar, Vector, finite
 from exactmp.errors import located, whole_number
 from exactmp.estimation.filtering import Measured
@@ -17,7 +17,7 @@ from exactmp.estimation.inversion import invert
 from exactmp.estimation.point_filters import InverseFilter
 from exactmp.estimation.sampling import FloatSystem
 from exactmp.systems.first_order import FirstOrder
-from exactmp.systems.model import Model
+from exactmp.systems.model import Model, checked_model
 from exactmp.systems.simulation import simulate
 
 _GRID = mpq(1, 10**6)
@@ -60,7 +60,7 @@ def tune_alphas(model: Model, points: int = 40, samples: int = 20_000, seed: int
     """Choose each α in firing order, at the ``points`` states of a simulated run."""
     from scipy.optimize import minimize_scalar
 
-    system = model.first_order
+    system = checked_model(model).first_order
     run = simulate(model, 1 + whole_number("points", points, 1), seed)
     floats, count = (
         FloatSystem(system, np.random.default_rng(seed)),
@@ -81,7 +81,7 @@ def tune_alphas(model: Model, points: int = 40, samples: int = 20_000, seed: int
         return np.subtract(means, truths, out=np.zeros_like(means), where=np.isfinite(means))
 
     def loss(alpha: float, j: int, followers: list[int]) -> float:
-        alphas[j] = finite(round_nearest(mpq(alpha), _GRID))
+        alphas[j] = from_float(alpha, _GRID)
         return float((errors()[:, followers] ** 2).sum())
 
     for j in system.order:
@@ -90,10 +90,7 @@ def tune_alphas(model: Model, points: int = 40, samples: int = 20_000, seed: int
             # Where the state never wins, no α is better than 1.
             loss(best.x if best.fun < loss(1.0, j, followers) else 1.0, j, followers)
     left = errors()[:, : system.visible]
-    summaries = (
-        Vector(round_nearest(mpq(float(x)), _GRID) for x in row)
-        for row in (left.mean(0), left.std(0))
-    )
+    summaries = (Vector(from_float(x, _GRID) for x in row) for row in (left.mean(0), left.std(0)))
     return Tuning(Vector(alphas), *summaries)
 
 

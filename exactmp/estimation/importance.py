@@ -15,7 +15,7 @@ from exactmp.errors import InputError
 from exactmp.probability.laws import Law
 from exactmp.probability.maxima import Term
 from exactmp.probability.random_matrix import RandomMatrix
-from exactmp.systems.model import Model
+from exactmp.systems.model import Model, checked_model
 
 
 class Weight(NamedTuple):
@@ -60,7 +60,7 @@ def likelihood(C: Any, x: Any, z: Any) -> Weight:
 
 def check_assumptions(model: Model) -> None:
     """Refuse a model that the paper's filter is not made for."""
-    system = model.first_order
+    system = checked_model(model).first_order
     constants = [
         (i, j) for i, row in enumerate(system.C.arcs) for j, law in row.items() if law.is_constant
     ]

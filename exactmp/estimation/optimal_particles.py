@@ -12,10 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactmp.errors import whole_number
-from exactmp.estimation.fitting import Floats
 from exactmp.estimation.importance import check_assumptions
 from exactmp.estimation.particles import Readings, SamplingFilter, atom_width
-from exactmp.estimation.sampling import Row, cdf_and_density
+from exactmp.estimation.sampling import Floats, Row, cdf_and_density
 from exactmp.systems.model import Model
 
 # Times this close are equal, where two impulses may coincide.

@@ -14,8 +14,7 @@ from exactmp.algebra.rounding import round_nearest
 from exactmp.algebra.scalars import EPS, ZERO, Vector, finite
 from exactmp.errors import InputError, whole_number
 from exactmp.estimation.filtering import Filter, Measured, Update
-from exactmp.estimation.fitting import Floats
-from exactmp.estimation.sampling import FloatLaw, FloatSystem, Row, cdf_and_density
+from exactmp.estimation.sampling import FloatLaw, Floats, FloatSystem, Row, cdf_and_density
 from exactmp.systems.model import Model
 
 MAX_PARTICLES = 10_000_000

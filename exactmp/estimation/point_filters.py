@@ -8,7 +8,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from exactmp.algebra.literals import check_length, parse_row
-from exactmp.algebra.rounding import RESOLUTION, round_nearest
+from exactmp.algebra.rounding import RESOLUTION, from_float
 from exactmp.algebra.scalars import ONE, ZERO, Vector, distance, finite
 from exactmp.errors import InputError, located, unknown, whole_number
 from exactmp.estimation.blocks import Inversion
@@ -118,7 +118,7 @@ class CriteriaFilter(InverseFilter):
 
         @cache
         def imbalance(share: float) -> float:
-            beta = finite(round_nearest(mpq(share), RESOLUTION))
+            beta = from_float(share, RESOLUTION)
             mixed = [
                 beta * finite(a) + (1 - beta) * finite(b) if i in rows else a
                 for i, (a, b) in enumerate(pairs)

@@ -9,9 +9,9 @@ from typing import Any, ClassVar, Self
 
 from exactmp.algebra.intervals import Box
 from exactmp.algebra.scalars import EPS, TOP, Vector
-from exactmp.errors import InputError, LimitError, located, quoted
+from exactmp.errors import LimitError, located
 from exactmp.systems.events import events_of, readings
-from exactmp.systems.model import Model
+from exactmp.systems.model import Model, checked_model
 
 
 @dataclass(frozen=True)
@@ -38,9 +38,7 @@ class Reach(ABC):
     exact: ClassVar[bool] = True
 
     def __init__(self, model: Model) -> None:
-        if not isinstance(model, Model):
-            raise InputError(f"{quoted(model)} is not a Model; see read_model and example")
-        self.model, self.system, self.k = model, model.first_order, 0
+        self.model, self.system, self.k = checked_model(model), model.first_order, 0
         self._state = self._start()
 
     def predict(self, u: Any = None) -> Self:

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 from flint import fmpq
+from numpy.typing import NDArray
 
 from exactmp.algebra.scalars import Scalar
-from exactmp.estimation.fitting import Floats
 from exactmp.probability.laws import Law
 from exactmp.probability.piecewise import PiecewisePolynomial
 from exactmp.probability.polynomials import coefficients, delayed
 from exactmp.probability.random_matrix import RandomMatrix
 from exactmp.systems.first_order import FirstOrder
 
+Floats = NDArray[np.float64]
 _TABLE_STEPS = 2_048
 
 

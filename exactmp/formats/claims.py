@@ -9,8 +9,8 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from exactmp.errors import InputError, located, quoted
-from exactmp.formats.files import PathLike, read_text
+from exactmp.errors import InputError, quoted
+from exactmp.formats.files import PathLike, opened
 from exactmp.verify.claims import Claim, collecting
 
 _PACKAGE = Path(__file__).parent.parent
@@ -20,8 +20,8 @@ PROOFS = _PACKAGE / "proofs" if (_PACKAGE / "proofs").is_dir() else _PACKAGE.par
 
 def read_claims(path: PathLike) -> list[Claim]:
     """Run a Python file, and return the claims that it makes."""
-    with located(str(path)):
-        return claims_in(str(Path(path).absolute()), read_text(path))
+    with opened(path) as text:
+        return claims_in(str(Path(path).absolute()), text)
 
 
 def claims_in(path: str, source: str) -> list[Claim]:

@@ -4,7 +4,7 @@ from exactmp.algebra.literals import parse_row
 from exactmp.algebra.matrix import Matrix
 from exactmp.algebra.scalars import EPS, Scalar, Vector, scalar
 from exactmp.errors import InputError, located
-from exactmp.formats.files import PathLike, read_text
+from exactmp.formats.files import PathLike, opened
 from exactmp.sets.cones import Cone
 
 
@@ -39,8 +39,8 @@ def parse_cone(text: str) -> Cone:
 
 def read_cone(path: PathLike) -> Cone:
     """Read inequalities in TPLib's format."""
-    with located(str(path)):
-        return parse_cone(read_text(path))
+    with opened(path) as text:
+        return parse_cone(text)
 
 
 def format_vector(vector: Vector) -> str:

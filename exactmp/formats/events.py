@@ -10,8 +10,8 @@ from exactmp.algebra.intervals import Interval
 from exactmp.algebra.rounding import spelled
 from exactmp.algebra.scalars import TOP, Scalar, finite, scalar
 from exactmp.errors import InputError, counted, located, quoted
-from exactmp.formats.files import PathLike, write_file
-from exactmp.formats.tables import Table, parse_table, read_table
+from exactmp.formats.files import PathLike, opened, write_file
+from exactmp.formats.tables import Table, parse_table
 from exactmp.systems.events import Event, Reading, reading
 
 _COLUMN = re.compile(r"k|[zux][0-9]{0,6}")
@@ -46,8 +46,8 @@ def parse_events(text: str, model: Shaped | None = None) -> list[Event]:
 
 def read_events(path: PathLike, model: Shaped | None = None) -> list[Event]:
     """Read a measurement file, and check its columns against a model if one is given."""
-    with located(str(path)):
-        return _events(read_table(path, _is_column, _HEADER), model)
+    with opened(path) as text:
+        return parse_events(text, model)
 
 
 def event_rows(table: Table) -> Table:

@@ -4,10 +4,12 @@ import codecs
 import os
 import re
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
-from exactmp.errors import InputError, LimitError, quoted
+from exactmp.errors import InputError, LimitError, located, quoted
 from exactmp.formats.spreadsheets import sheet_as_text
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -55,28 +57,37 @@ def _encoding(content: bytes) -> str:
     return "utf-8"
 
 
-def decode(content: bytes) -> str:
-    """Text with plain line ends and blanks, from Unicode, a Windows code page or a workbook."""
+def decode(content: bytes) -> tuple[str, bool]:
+    """Text with plain line ends and blanks, and whether its code page had to be guessed."""
     if content.startswith(b"PK\x03\x04"):
-        return sheet_as_text(content, MAX_FILE_BYTES)
+        return sheet_as_text(content, MAX_FILE_BYTES), False
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old or a locked workbook; save it as plain .xlsx or CSV")
-    encoding = _encoding(content)
+    encoding, is_guessed = _encoding(content), False
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise InputError(f"the file is damaged {encoding.upper()}; save it as UTF-8") from None
         # Code pages agree on ASCII. Any other letter is in a name, or makes a number unreadable.
-        text = content.decode("cp1252", errors="replace")
+        text, is_guessed = content.decode("cp1252", errors="replace"), True
     if "\0" in text:
         raise InputError("this is not a text file; save it as plain text in UTF-8")
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").translate(_BLANKS)
-    return _FENCED.sub(r"\1\2", text)
+    return _FENCED.sub(r"\1\2", text), is_guessed
 
 
-def read_text(path: PathLike) -> str:
-    return decode(read_bytes(path))
+@contextmanager
+def opened(path: PathLike) -> Iterator[str]:
+    """The text of a file. An input error within names the file, and a guessed encoding."""
+    with located(str(path)):
+        text, is_guessed = decode(read_bytes(path))
+        try:
+            yield text
+        except InputError as error:
+            if is_guessed:
+                error.args = (f"{error} (the file was read as Windows-1252; save it as UTF-8)",)
+            raise
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:

@@ -6,7 +6,7 @@ from exactmp.algebra.intervals import IntervalMatrix
 from exactmp.algebra.matrix import Matrix
 from exactmp.algebra.scalars import finite
 from exactmp.errors import InputError, LimitError, located, quoted
-from exactmp.formats.files import PathLike, read_text
+from exactmp.formats.files import PathLike, opened
 from exactmp.formats.models import parse_model
 from exactmp.spectral.graphs import MAX_NODES, MAX_TRANSIT, Graph
 from exactmp.systems.model import Model
@@ -59,8 +59,8 @@ def parse_graph(text: str) -> Graph:
 
 def read_graph(path: PathLike) -> Graph:
     """Read a graph in the ``.d`` format of the cycle-ratio benchmarks."""
-    with located(str(path)):
-        return parse_graph(read_text(path))
+    with opened(path) as text:
+        return parse_graph(text)
 
 
 def _filled(text: str) -> Matrix:
@@ -72,14 +72,13 @@ def _filled(text: str) -> Matrix:
 
 def read_matrix(path: PathLike) -> Matrix:
     """Read a matrix, one row a line."""
-    with located(str(path)):
-        return _filled(read_text(path))
+    with opened(path) as text:
+        return _filled(text)
 
 
 def read_system(path: PathLike) -> Model | Graph | Matrix | IntervalMatrix:
     """Read a model, a graph, a matrix or an interval matrix, whichever the file holds."""
-    with located(str(path)):
-        text = read_text(path)
+    with opened(path) as text:
         if str(path).lower().endswith(".toml") or _KEY_LINE.search(text):
             return parse_model(text)
         if _GRAPH_LINE.search(text) or str(path).lower().endswith(".d"):

@@ -9,11 +9,16 @@ from typing import Any
 
 from exactmp.algebra.pasted import MAX_NESTING
 from exactmp.errors import InputError, LimitError, located, quoted, unknown
-from exactmp.formats.files import FORMAT, PathLike, check_format, read_text, write_file
+from exactmp.formats.files import FORMAT, PathLike, check_format, opened, write_file
 from exactmp.systems.event_graphs import EventGraph, Place
 from exactmp.systems.model import SETTINGS, Model
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
+_USES = {
+    ".": "exactmp filter, or read_model",
+    "minplus": "exactmp minplus, or read_minplus_model",
+    "yau": "exactmp yau, or read_yau_system",
+}
 _PLACE_KEYS = ("from", "to", "tokens", "time")
 
 
@@ -65,10 +70,23 @@ def _place(number: int, table: dict[str, Any]) -> Place:
         return Place(*(table.get(key, 0) for key in _PLACE_KEYS))
 
 
-def read_model(path: PathLike) -> Model:
-    """Read a model file."""
-    with located(str(path)):
-        return parse_model(read_text(path))
+def model_file(source: PathLike, folder: str = ".") -> PathLike:
+    """A path as it is; for a bare name that is no file, that of a bundled example of one kind."""
+    path, name = Path(source), str(source)
+    if name in bundled(folder) and not path.is_file():
+        return bundled(folder)[name]
+    if path.exists() or len(path.parts) > 1 or path.suffix[1:].isalpha():
+        return source
+    for other, use in _USES.items():
+        if name in bundled(other):
+            raise InputError(f"{name} is a model of another kind, for {use}")
+    raise unknown("file or example", name, bundled(folder))
+
+
+def read_model(source: PathLike) -> Model:
+    """Read a model file, or a bundled example by its name."""
+    with opened(model_file(source)) as text:
+        return parse_model(text)
 
 
 def format_model(model: Model) -> str:
@@ -117,4 +135,5 @@ def example(name: str) -> Model:
 
 
 def example_title(name: str) -> str:
-    return str(parse_toml(read_text(example_path(name, "**")))["name"])
+    with opened(example_path(name, "**")) as text:
+        return str(parse_toml(text)["name"])

@@ -5,28 +5,22 @@ from __future__ import annotations
 import inspect
 import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import TypeVar
 
 from exactmp import nonlinear
 from exactmp.algebra.scalars import finite
 from exactmp.errors import InputError, located, unknown
-from exactmp.formats.files import PathLike, read_text
-from exactmp.formats.models import bundled, parse_toml
-from exactmp.formats.tables import Table, read_table
+from exactmp.formats.files import PathLike, opened
+from exactmp.formats.models import model_file, parse_toml
+from exactmp.formats.tables import Table, parse_table
 
 T = TypeVar("T")
 _COLUMN = re.compile(r"t|[yzx][0-9]{0,6}")
 
 
 def _read(kind: Callable[..., T], folder: str, source: PathLike) -> T:
-    path, examples = Path(source), bundled(folder)
-    if not path.exists() and not path.suffix and len(path.parts) == 1:
-        if str(source) not in examples:
-            raise unknown("file or example", str(source), examples)
-        path = examples[str(source)]
-    with located(str(source)):
-        keys, parameters = parse_toml(read_text(path)), inspect.signature(kind).parameters
+    with opened(model_file(source, folder)) as text:
+        keys, parameters = parse_toml(text), inspect.signature(kind).parameters
         for key in keys:
             if key not in parameters:
                 raise unknown("key", key, parameters)
@@ -37,12 +31,12 @@ def _read(kind: Callable[..., T], folder: str, source: PathLike) -> T:
 
 
 def read_minplus_model(source: PathLike) -> nonlinear.MinPlusModel:
-    """Read a file, or a bundled example by its name."""
+    """Read a model file, or a bundled example by its name."""
     return _read(nonlinear.MinPlusModel, "minplus", source)
 
 
 def read_yau_system(source: PathLike) -> nonlinear.YauSystem:
-    """Read a file, or a bundled example by its name."""
+    """Read a model file, or a bundled example by its name."""
     return _read(nonlinear.YauSystem, "yau", source)
 
 
@@ -72,8 +66,8 @@ def _vectors(table: Table, letters: str, count: int) -> list[tuple[object, ...]]
 
 def read_path(path: PathLike, system: nonlinear.YauSystem) -> nonlinear.SampledPath:
     """Read the columns t and y1, y2, … (or z1, z2, …), and the true states x1, x2, … if given."""
-    with located(str(path)):
-        table = read_table(path, lambda name: bool(_COLUMN.fullmatch(name)), "t,y1")
+    with opened(path) as text:
+        table = parse_table(text, lambda name: bool(_COLUMN.fullmatch(name)), "t,y1")
         table = Table(table.header, [row for row in table.rows if any(row[1])], table.separator)
         has_states = any(re.fullmatch("x[0-9]*", name) for name in table.header)
         states = _vectors(table, "x", len(system.x)) if has_states else None

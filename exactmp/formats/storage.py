@@ -9,10 +9,11 @@ from gmpy2 import mpq
 
 import exactmp
 from exactmp import nonlinear
+from exactmp.algebra.described import Described
 from exactmp.algebra.matrix import Matrix
 from exactmp.algebra.scalars import Infinity, scalar
 from exactmp.errors import InputError, LimitError, located, quoted, unknown, whole_number
-from exactmp.formats.files import FORMAT, PathLike, check_format, read_text, write_file
+from exactmp.formats.files import FORMAT, PathLike, check_format, opened, write_file
 from exactmp.formats.plain import plain
 from exactmp.sets.zones import MAX_DIMENSION
 
@@ -25,6 +26,14 @@ def _named(*names: str) -> Callable[[Any], Arguments]:
 
 def _table(value: Any) -> Arguments:
     return {"rows": plain(value), "columns": value.shape[1]}
+
+
+def _arguments(value: Described) -> Arguments:
+    return value.arguments()
+
+
+def _cases(value: Any) -> Arguments:
+    return {"variables": value.variables, "cases": value.cases()}
 
 
 def _event(event: Any) -> Arguments:
@@ -52,6 +61,10 @@ _WRITERS: dict[str, Callable[[Any], Arguments]] = {
     "IntervalMatrix": lambda value: {"lower": _table(value.lower), "upper": _table(value.upper)},
     "Law": lambda value: {"text": str(value)},
     "PiecewisePolynomial": _named("breakpoints", "pieces"),
+    "Formula": _cases,
+    "JointDensity": _cases,
+    "MaximumFormulas": _arguments,
+    "PiecewiseAffine": _arguments,
     "Zone": plain,
     "ZoneUnion": plain,
     "Cone": plain,
@@ -60,12 +73,12 @@ _WRITERS: dict[str, Callable[[Any], Arguments]] = {
     "Graph": _graph,
     "EventGraph": _event_graph,
     "MinMaxSystem": lambda value: {"formulas": value.formulas()},
-    "Model": plain,
+    "Model": _arguments,
     "Event": _event,
     "Quadratic": lambda value: {"matrix": plain(value.tolist())},
     "QuadraticMinimum": lambda value: {"quadratics": plain([q.tolist() for q in value])},
-    "MinPlusModel": lambda value: value.arguments(),
-    "YauSystem": lambda value: value.arguments(),
+    "MinPlusModel": _arguments,
+    "YauSystem": _arguments,
     "SampledPath": _named("times", "y", "x"),
 }
 
@@ -93,9 +106,6 @@ _READERS: dict[str, Callable[..., Any]] = {
         _matrix(**lower), _matrix(**upper)
     ),
     "Law": lambda text: exactmp.law(text),
-    "HalfSpace": lambda greater, lesser, affine: exactmp.HalfSpace(
-        exactmp.vector(greater), exactmp.vector(lesser, len(greater)), bool(affine)
-    ),
     "Graph": _labelled,
 }
 
@@ -162,5 +172,5 @@ def write_json(value: Any, path: PathLike) -> None:
 
 def read_json(path: PathLike) -> Any:
     """Read a file of `write_json`."""
-    with located(str(path)):
-        return from_json(read_text(path))
+    with opened(path) as text:
+        return from_json(text)

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from exactmp.errors import InputError, quoted
-from exactmp.formats.files import PathLike, decode, read_bytes
 
 # A line number, and the cells of that line.
 Row = tuple[int, list[str]]
@@ -105,7 +104,3 @@ def _tabulate(rows: list[Row], separator: str, is_known: Callable[[str], bool]) 
             )
         body.append((line, cells))
     return Table(header, body, separator)
-
-
-def read_table(path: PathLike, is_known: Callable[[str], bool], wanted: str) -> Table:
-    return parse_table(decode(read_bytes(path)), is_known, wanted)

@@ -9,12 +9,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import sympy
-from gmpy2 import mpq
 from sympy.core.function import AppliedUndef
 
 from exactmp.algebra.expressions import Syntax
 from exactmp.algebra.literals import listed
-from exactmp.algebra.scalars import finite
+from exactmp.algebra.scalars import finite, to_sympy
 from exactmp.errors import InputError, LimitError, located, quoted, unknown
 
 Expression: TypeAlias = Any
@@ -42,10 +41,6 @@ def state_symbols(count: int, letter: str = "x") -> tuple[Expression, ...]:
     return tuple(sympy.Symbol(f"{letter}{i + 1}", real=True) for i in range(count))
 
 
-def rational(value: mpq) -> Expression:
-    return sympy.Rational(int(value.numerator), int(value.denominator))
-
-
 def expression(source: Any, symbols: Sequence[Expression]) -> Expression:
     """An exact expression. Symbols are matched by name, and a lone x1 may be written x."""
     names = {symbol.name: symbol for symbol in symbols}
@@ -57,10 +52,10 @@ def expression(source: Any, symbols: Sequence[Expression]) -> Expression:
         for symbol in source.free_symbols:
             if symbol.name not in names:
                 raise unknown("symbol", symbol.name, names)
-        exact = {number: rational(finite(number)) for number in source.atoms(sympy.Float)}
+        exact = {number: to_sympy(finite(number)) for number in source.atoms(sympy.Float)}
         result = source.xreplace(exact | {s: names[s.name] for s in source.free_symbols})
     else:
-        result = rational(finite(source))
+        result = to_sympy(finite(source))
     if result.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I):
         raise InputError(f"{quoted(source)} is infinite, undefined or not real")
     return result
@@ -86,7 +81,7 @@ def expressions(name: str, source: Any, count: int | None = None) -> tuple[Expre
 def _built(syntax: Syntax, node: ast.expr, names: dict[str, Expression]) -> Expression:
     match node:
         case ast.Constant():
-            return rational(syntax.number(node))
+            return to_sympy(syntax.number(node))
         case ast.Name(name):
             if name not in names:
                 raise unknown("symbol", name, names)

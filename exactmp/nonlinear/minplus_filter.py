@@ -7,13 +7,13 @@ import numpy as np
 from gmpy2 import mpq
 
 from exactmp.algebra.intervals import Box
-from exactmp.algebra.rounding import RESOLUTION, round_nearest
-from exactmp.algebra.scalars import ONE, ScalarLike, Vector, finite, positive
+from exactmp.algebra.rounding import RESOLUTION, from_float, round_nearest
+from exactmp.algebra.scalars import ONE, ScalarLike, Vector, finite, positive, to_sympy
 from exactmp.errors import InputError, quoted, unknown, whole_number
 from exactmp.estimation.filtering import FilterRun, FilterStep, run_steps
 from exactmp.nonlinear import linear, terms
 from exactmp.nonlinear.expansions import MAX_QUADRATICS, expanded
-from exactmp.nonlinear.formulas import rational, within_floats
+from exactmp.nonlinear.formulas import within_floats
 from exactmp.nonlinear.minplus_model import MinPlusModel
 from exactmp.nonlinear.pruning import PRUNINGS, pruned
 from exactmp.nonlinear.quadratics import Bounds, Quadratic, QuadraticMinimum, bounds_of, least
@@ -50,7 +50,7 @@ class MinPlusFilter:
         self.seed, self._estimate = whole_number("seed", seed), model.x0
         self._confined: set[int] = set()
         self._dynamics, self._outputs = (
-            [[terms.function_of(a * b, size) for b in (*parts, rational(ONE))] for a in (*parts, 1)]
+            [[terms.function_of(a * b, size) for b in (*parts, to_sympy(ONE))] for a in (*parts, 1)]
             for parts in (model.backward, model.h)
         )
         rows = zip(linear.to_rows(linear.identity(size)), linear.to_rows(model.B), strict=True)
@@ -102,7 +102,7 @@ class MinPlusFilter:
         levels = [float(terms.values(self._outputs[i][-1], point)) for i in seen]
         if not np.isfinite(levels).all():
             raise InputError(f"h is undefined at the predicted state {point.tolist()}")
-        level = np.array([round_nearest(mpq(value), RESOLUTION) for value in levels])
+        level = np.array([from_float(value, RESOLUTION) for value in levels])
         R = np.array(linear.to_rows(linear.schur(self.model.R, seen)))
         z = np.array(list(measured.values()))
         square, whole = (np.c_[linear.to_rows(linear.identity(len(seen))), -x] for x in (level, z))

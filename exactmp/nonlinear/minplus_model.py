@@ -8,18 +8,18 @@ import sympy
 from gmpy2 import mpq
 from scipy.optimize import root
 
+from exactmp.algebra.described import Described
 from exactmp.algebra.intervals import Box
+from exactmp.algebra.latex import Typeset
 from exactmp.algebra.literals import check_length, parse_row
-from exactmp.algebra.rounding import round_nearest
-from exactmp.algebra.scalars import Vector, finite, positive
-from exactmp.errors import InputError, located, quoted, whole_number
+from exactmp.algebra.rounding import from_float, round_nearest
+from exactmp.algebra.scalars import Vector, finite, positive, to_sympy
+from exactmp.errors import InputError, located, text, whole_number
 from exactmp.nonlinear import linear
-from exactmp.nonlinear.described import Described
 from exactmp.nonlinear.formulas import (
     as_formula,
     expressions,
     numeric,
-    rational,
     state_symbols,
     within_floats,
 )
@@ -29,7 +29,7 @@ from exactmp.systems.simulation import MAX_EVENTS
 _GRID = mpq(1, 10**6)
 
 
-class MinPlusModel(Described):
+class MinPlusModel(Described, Typeset):
     """x(k) = F x(k−1) + G w, or backwards x(k−1) = backward(x(k)) + B w; and z = h(x) + v.
 
     The cost weighs w by ``Q``, v by ``R``, and x(0) − ``x0`` by ``N0``. Nonlinear terms are
@@ -55,8 +55,6 @@ class MinPlusModel(Described):
         sigma_v: Any = None,
         name: str = "",
     ) -> None:
-        if not isinstance(name, str):
-            raise InputError(f"name is {quoted(name)}; give a text in quotes")
         with located("x0"):
             self.x0 = Vector(
                 parse_row(x0 if isinstance(x0, str) or np.iterable(x0) else [x0], finite)
@@ -65,7 +63,7 @@ class MinPlusModel(Described):
             raise InputError("x0 is empty; give the first estimate of each state")
         if (F is None) == (backward is None) or (B if backward is None else G) is not None:
             raise InputError("give the dynamics as F with G, or as backward with B")
-        self.name, self.states = name, tuple(x.name for x in state_symbols(size))
+        self.name, self.states = text("name", name), tuple(x.name for x in state_symbols(size))
         self.h = expressions("h", h, size)
         self.inputs, self.outputs = (), tuple(f"z{i + 1}" for i in range(len(self.h)))
         spread = B if F is None else G
@@ -80,7 +78,7 @@ class MinPlusModel(Described):
                 raise InputError("F is singular, so the dynamics cannot be run backwards")
             self.B, rows = -forward.inv() * self.B, linear.to_rows(forward.inv())
             backward = [
-                sum(rational(a) * x for a, x in zip(row, state_symbols(size), strict=True))
+                sum(to_sympy(a) * x for a, x in zip(row, state_symbols(size), strict=True))
                 for row in rows
             ]
         self.backward = expressions("backward", backward, size)
@@ -142,7 +140,7 @@ class MinPlusModel(Described):
         for start in (target, target + 1):
             found = root(lambda x: _applied(self.backward, x) - target, start, method="lm")
             if abs(found.fun).max() <= 1e-7 * (1 + abs(target).max()):
-                return Vector(round_nearest(mpq(float(x)), _GRID**2) for x in found.x)
+                return Vector(from_float(x, _GRID**2) for x in found.x)
         raise InputError(f"no next state was found whose backward image is {target.tolist()}")
 
     @within_floats()
@@ -168,7 +166,7 @@ class MinPlusModel(Described):
             x += np.array((jumps or {}).get(k, 0), float)
             if not np.isfinite(z := _applied(self.h, x) + noise(self.R, self.sigma_v)).all():
                 raise InputError(f"the simulation has no finite output at event {k}")
-            on_grid = [[round_nearest(mpq(float(v)), _GRID) for v in part] for part in (z, x)]
+            on_grid = [[from_float(v, _GRID) for v in part] for part in (z, x)]
             events.append(Event(on_grid[0], None, on_grid[1]))
         return events
 
@@ -177,7 +175,7 @@ class MinPlusModel(Described):
             sympy.latex(sympy.Matrix(m))
             for m in (
                 self.backward,
-                [list(map(rational, row)) for row in linear.to_rows(self.B)],
+                [list(map(to_sympy, row)) for row in linear.to_rows(self.B)],
                 self.h,
             )
         )

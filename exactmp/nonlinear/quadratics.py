@@ -16,10 +16,10 @@ from exactmp.algebra import latex
 from exactmp.algebra.intervals import Box
 from exactmp.algebra.literals import check_length, listed, parse_row
 from exactmp.algebra.rounding import round_nearest
-from exactmp.algebra.scalars import ONE, Scalar, ScalarLike, Vector, finite, positive
+from exactmp.algebra.scalars import ONE, Scalar, ScalarLike, Vector, finite, positive, to_sympy
 from exactmp.errors import InputError, quoted, whole_number
 from exactmp.nonlinear import linear
-from exactmp.nonlinear.formulas import Expression, rational, state_symbols
+from exactmp.nonlinear.formulas import Expression, state_symbols
 from exactmp.probability.polynomials import from_flint, to_flint
 
 
@@ -103,7 +103,7 @@ class Quadratic(latex.Typeset):
     def to_sympy(self) -> Expression:
         x = (*state_symbols(self.dimension), 1)
         rows = enumerate(self.tolist())
-        return sum(rational(m) * x[i] * x[j] for i, row in rows for j, m in enumerate(row))
+        return sum(to_sympy(m) * x[i] * x[j] for i, row in rows for j, m in enumerate(row))
 
     def __eq__(self, other: object) -> bool:
         return self.form == other.form if isinstance(other, Quadratic) else NotImplemented

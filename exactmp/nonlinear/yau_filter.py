@@ -15,7 +15,7 @@ import sympy
 from gmpy2 import mpq
 from scipy.special import logsumexp, roots_hermitenorm, roots_legendre, softmax
 
-from exactmp.algebra.rounding import round_nearest
+from exactmp.algebra.rounding import from_float
 from exactmp.algebra.scalars import ScalarLike, positive
 from exactmp.errors import InputError, LimitError, located, whole_number
 from exactmp.nonlinear.formulas import numeric, within_floats
@@ -238,5 +238,5 @@ def simulate_path(
         if not abs(state).max() < 1e100:
             raise InputError("the simulated state leaves the range of floating point")
         rows.append(state)
-    table = np.array([[round_nearest(mpq(float(v)), mpq(1, 10**6)) for v in row] for row in rows])
+    table = np.array([[from_float(v, mpq(1, 10**6)) for v in row] for row in rows])
     return SampledPath([k * interval for k in range(count + 1)], table[:, size:], table[:, :size])

@@ -9,11 +9,12 @@ from typing import Any
 
 import sympy
 
+from exactmp.algebra.described import Described
 from exactmp.algebra.intervals import Box
+from exactmp.algebra.latex import Typeset
 from exactmp.algebra.literals import check_length, join_rows
 from exactmp.algebra.scalars import finite
-from exactmp.errors import InputError, located, quoted
-from exactmp.nonlinear.described import Described
+from exactmp.errors import InputError, located, text
 from exactmp.nonlinear.formulas import (
     Expression,
     as_formula,
@@ -70,7 +71,7 @@ def _excess(formula: Expression, x: Sequence[Expression], degree: int) -> str | 
     return f"is not {kind}" if differs else f"could not be shown to be {kind}"
 
 
-class YauSystem(Described):
+class YauSystem(Described, Typeset):
     """dx = f(x) dt + dv and dy = h(x) dt + dw, with standard Brownian v and w (equation 2.1).
 
     The ``initial`` density need not be normalised. It is 0 outside the box ``domain``; without
@@ -83,9 +84,7 @@ class YauSystem(Described):
     def __init__(
         self, f: Any, h: Any, initial: Any = None, domain: Any = None, name: str = ""
     ) -> None:
-        if not isinstance(name, str):
-            raise InputError(f"name is {quoted(name)}; give a text in quotes")
-        self.name, self.f = name, sympy.ImmutableMatrix(expressions("f", f))
+        self.name, self.f = text("name", name), sympy.ImmutableMatrix(expressions("f", f))
         self.x = state_symbols(len(self.f))
         self.h = sympy.ImmutableMatrix(expressions("h", h, len(self.x)))
         standard = sympy.exp(-sum(s**2 for s in self.x) / 2)

@@ -116,7 +116,7 @@ class Calculus:
             (cells.selected(c, places), p.project_to_context(ring(target.names)))
             for c, p in self.pieces.items()
         )
-        return target.collected((cell, target._anchored(cell, poly)) for cell, poly in moved)
+        return target.collected((cell, target.anchored(cell, poly)) for cell, poly in moved)
 
     def renamed(self, names: Sequence[str]) -> Calculus:
         context, same = ring(tuple(names)), {i: i for i in range(len(names))}
@@ -125,7 +125,7 @@ class Calculus:
         }
         return Calculus(tuple(names), self.scale, pieces)
 
-    def _anchored(self, cell: Cell, poly: Poly) -> Poly:
+    def anchored(self, cell: Cell, poly: Poly) -> Poly:
         size = len(self.names) + 1
         for variable, anchor in enumerate(cells.anchors(cell)):
             if anchor != variable:
@@ -137,7 +137,7 @@ class Calculus:
     def weighted(self, name: str) -> Calculus:
         """Multiplied by a variable."""
         factor = self.term(self.number(name))
-        return self.collected((c, p * self._anchored(c, factor)) for c, p in self.pieces.items())
+        return self.collected((c, p * self.anchored(c, factor)) for c, p in self.pieces.items())
 
     def scaled(self, factor: mpq) -> Calculus:
         by = to_flint(factor)
@@ -198,7 +198,7 @@ class Calculus:
                         weight = (
                             product.derivative(size - 2)
                             if face is None
-                            else wide._anchored(part, product)
+                            else wide.anchored(part, product)
                         )
                         if not weight.is_zero():
                             yield part, poly * weight
@@ -218,7 +218,7 @@ class Calculus:
                 ties = [(i, j, theirs[i * size + j]) for i, j in enumerate(anchor) if i != j]
                 for ours, poly in left.pieces.items():
                     if (cell := _meet(ours, ties, walls)) is not None:
-                        yield cell, left._anchored(cell, poly * factor)
+                        yield cell, left.anchored(cell, poly * factor)
 
         return left.collected(pieces())
 
@@ -275,7 +275,7 @@ class Calculus:
                 elif mode != "mass" and (
                     face := cells.flattened(cell, v, 0, units, mode == "below")
                 ):
-                    yield face, fine._anchored(face, poly)
+                    yield face, fine.anchored(face, poly)
 
         return fine._without(v, pieces())
 
@@ -293,6 +293,15 @@ class Calculus:
         return replace(
             self, pieces=cells.merged(self.collected(cells.overlay(self.pieces)).pieces.items())
         )
+
+    def is_same_sum(self, other: Calculus) -> bool:
+        """Whether the two are equal, however they are cut into pieces."""
+        if self.names != other.names:
+            return False
+        scales = [mpq(1, self.scale), mpq(1, other.scale)]
+        ours, theirs = self.fine_enough(scales), other.fine_enough(scales).scaled(mpq(-1))
+        difference = ours.collected([*ours.pieces.items(), *theirs.pieces.items()])
+        return not any(cells.overlay(difference.pieces))
 
     def total(self) -> mpq:
         """The integral over all variables."""

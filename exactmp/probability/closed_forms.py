@@ -11,11 +11,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
+from exactmp.algebra.described import Described
 from exactmp.algebra.literals import check_length, listed, parse_row
+from exactmp.algebra.scalars import finite, to_sympy
 from exactmp.errors import InputError, LimitError
 from exactmp.limits import account
 from exactmp.probability import cells
 from exactmp.probability.calculus import Calculus, at, products, substituted
+from exactmp.probability.cases import variable_names
 from exactmp.probability.cells import Cell, Poly
 from exactmp.probability.formulas import Formula
 from exactmp.probability.laws import Law
@@ -43,7 +46,7 @@ def sweeps(
                 yield from sweeps((*remaining[:j], count - 1, *remaining[j + 1 :]), after, passing)
 
 
-class MaximumFormulas:
+class MaximumFormulas(Described):
     """The formulas of z = max(c_j + x_j) for independent delays, in x1, x2, …, and t.
 
     A notebook shows the derivation: the distribution functions, their product, and the integral.
@@ -54,22 +57,23 @@ class MaximumFormulas:
     """
 
     def __init__(self, row: Any, names: Sequence[str] | None = None) -> None:
-        delays = parse_row(row, delay)
-        self.variables = tuple(names or (f"x{j + 1}" for j in range(len(delays))))
+        self._delays = delays = parse_row(row, delay)
+        self.variables = variable_names(names or [f"x{j + 1}" for j in range(len(delays))])
         check_length(self.variables, len(delays), "names")
-        if len({*self.variables, "t"}) <= len(delays) or not all(
-            n.isascii() and n.isidentifier() for n in self.variables
-        ):
-            raise InputError("give each variable a plain name of its own, other than t")
+        if "t" in self.variables:
+            raise InputError("t is the argument of the distribution function; use another name")
         self._laws = {j: law for j, law in enumerate(delays, 1) if isinstance(law, Law)}
         if not self._laws:
             raise InputError("the row is ε throughout, so its maximum is ε; give a delay")
         ends = [end for law in self._laws.values() for end in law.cdf.breakpoints]
         self._space = Calculus.uniform((*self.variables, "t")).fine_enough(ends)
 
+    def arguments(self) -> dict[str, Any]:
+        return {"row": list(map(str, self._delays)), "names": list(self.variables)}
+
     def _formula(self, pieces: Iterable[tuple[Cell, Poly]], with_t: bool) -> Formula:
         joined = replace(self._space, pieces=cells.merged(p for p in pieces if not p[1].is_zero()))
-        return Formula(joined if with_t else joined.without_last())
+        return Formula.from_calculus(joined if with_t else joined.without_last())
 
     def _product(self, numbers: Sequence[int]) -> Formula:
         ((whole, one),), t = self._space.pieces.items(), len(self.variables) + 1
@@ -186,7 +190,7 @@ def expected_max_of_uniforms(ends: Any) -> Any:
     if not 0 < len(pairs) <= MAX_SYMBOLIC_ENDS:
         raise LimitError(f"give from 1 to {MAX_SYMBOLIC_ENDS} variables with symbolic ends")
     pairs = [
-        [end.xreplace({f: sympy.Rational(str(f)) for f in end.atoms(sympy.Float)}) for end in pair]
+        [end.xreplace({f: to_sympy(finite(f)) for f in end.atoms(sympy.Float)}) for end in pair]
         for pair in pairs
     ]
     if any((low - high).is_positive for low, high in pairs):

@@ -8,21 +8,33 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from exactmp.algebra import latex
 from exactmp.algebra.scalars import ScalarLike, Vector, finite
-from exactmp.errors import InputError, quoted, unknown
+from exactmp.errors import InputError, unknown
 from exactmp.probability import cells
 from exactmp.probability.calculus import Calculus
-from exactmp.probability.formulas import Formula, zone_of
+from exactmp.probability.cases import (
+    parse_cases,
+    spelled_cases,
+    spelled_region,
+    variable_names,
+    zone_of,
+)
+from exactmp.probability.formulas import Formula
 from exactmp.probability.laws import Law
 from exactmp.probability.literals import delay
 from exactmp.sets.unions import ZoneUnion
 from exactmp.sets.zones import Zone
 
+# With more pieces than this, a density is shown by their number alone.
+_SHOWN = 200
 
-class JointDensity:
+
+class JointDensity(latex.Typeset):
     """A piecewise polynomial over zones, with mass on the faces where a difference is fixed.
 
-    It starts without variables. Moments are those of the density divided by its `mass`.
+    It starts without variables, or from ``cases`` as a `Formula` has them, which here add up where
+    they overlap. Moments are those of the density divided by its `mass`.
 
     >>> joint = JointDensity().with_maximum("x1", {None: "[0,1]"})
     >>> joint = joint.with_maximum("x2", {"x1": "[0,1]"})
@@ -30,8 +42,14 @@ class JointDensity:
     mpq(43,24)
     """
 
-    def __init__(self, calculus: Calculus | None = None) -> None:
-        self.calculus = calculus or Calculus.uniform()
+    def __init__(self, variables: Any = (), cases: Any = (("", 1),)) -> None:
+        self.calculus = parse_cases(variables, cases)[0]
+
+    @classmethod
+    def from_calculus(cls, calculus: Calculus) -> JointDensity:
+        joint = cls.__new__(cls)
+        joint.calculus = calculus
+        return joint
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -47,10 +65,7 @@ class JointDensity:
 
         The source ``None`` is the time 0. Each delay is new, and independent of all else.
         """
-        if name in self.variables or not (
-            isinstance(name, str) and name.isascii() and name.isidentifier()
-        ):
-            raise InputError(f"{quoted(name)} is taken or is no plain name; give one such as x1")
+        variable_names([*self.variables, name])
         pairs = (
             (source, delay(time))
             for source, time in (terms.items() if isinstance(terms, Mapping) else terms)
@@ -59,11 +74,11 @@ class JointDensity:
         self._known(*(source for source, _ in arcs if source is not None))
         if not arcs:
             raise InputError(f"{name} would be ε; give it a delay")
-        return JointDensity(self.calculus.with_maximum(name, arcs))
+        return JointDensity.from_calculus(self.calculus.with_maximum(name, arcs))
 
     def __mul__(self, other: JointDensity) -> JointDensity:
         """The product, in which variables of one name are the same."""
-        return JointDensity(self.calculus.times(other.calculus))
+        return JointDensity.from_calculus(self.calculus.times(other.calculus))
 
     def marginal(self, *names: str) -> JointDensity:
         """Integrate the other variables out, and put these in the order given."""
@@ -73,7 +88,7 @@ class JointDensity:
             if name not in names:
                 rest = rest.integrated(name)
         kept = tuple(dict.fromkeys(names))
-        return JointDensity(rest if rest.names == kept else rest.arranged(kept))
+        return JointDensity.from_calculus(rest if rest.names == kept else rest.arranged(kept))
 
     def given(self, name: str, value: ScalarLike) -> tuple[JointDensity, bool]:
         """The other variables where one has a value, and whether that value is an atom.
@@ -83,7 +98,9 @@ class JointDensity:
         """
         self._known(name)
         for mode in ("mass", "above", "below"):
-            part = JointDensity(self.calculus.sliced(name, finite(value, "the value"), mode))
+            part = JointDensity.from_calculus(
+                self.calculus.sliced(name, finite(value, "the value"), mode)
+            )
             if part.mass:
                 break
         return part, mode == "mass"
@@ -94,7 +111,7 @@ class JointDensity:
         return self.calculus.total()
 
     def normalised(self) -> JointDensity:
-        return JointDensity(self.calculus.scaled(1 / self._positive_mass()))
+        return JointDensity.from_calculus(self.calculus.scaled(1 / self._positive_mass()))
 
     def _positive_mass(self) -> mpq:
         if not self.mass:
@@ -144,13 +161,15 @@ class JointDensity:
         for cell, poly in self.disjoint.pieces.items():
             by_face.setdefault(cells.face_of(cell), {})[cell] = poly
         for face, pieces in by_face.items():
-            found[zone_of(face, scale)] = Formula(Calculus(self.variables, scale, pieces))
+            found[zone_of(face, scale)] = Formula.from_calculus(
+                Calculus(self.variables, scale, pieces)
+            )
         return found
 
     @property
     def density(self) -> Formula:
         """The ordinary density: that of the part which lies on no face."""
-        nothing = Formula(Calculus(self.variables, 1, {}))
+        nothing = Formula.from_calculus(Calculus(self.variables, 1, {}))
         return self.faces.get(Zone(dimension=len(self.variables)), nothing)
 
     def support(self) -> ZoneUnion:
@@ -158,5 +177,29 @@ class JointDensity:
         zones = (region.closure() for part in self.faces.values() for region in part.regions)
         return ZoneUnion(zones, len(self.variables))
 
+    def cases(self) -> list[tuple[str, str]]:
+        """Each piece's region and polynomial as texts."""
+        return spelled_cases(self.calculus)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, JointDensity):
+            return NotImplemented
+        return self.calculus.is_same_sum(other.calculus)
+
+    def __hash__(self) -> int:
+        return hash(self.variables)
+
     def __repr__(self) -> str:
-        return f"<JointDensity of {', '.join(self.variables)}: {len(self.calculus.pieces)} pieces>"
+        if (count := len(self.calculus.pieces)) > _SHOWN:
+            return f"<JointDensity of {', '.join(self.variables)}: {count} pieces; see cases()>"
+        return f"JointDensity({list(self.variables)}, {self.cases()})"
+
+    def to_latex(self) -> str:
+        rows = []
+        for face, part in self.faces.items():
+            where = r"\text{ on }" + latex.text(spelled_region(face, self.variables))
+            rows.append(part.to_latex() + where * bool(str(face)))
+        return latex.lines(rows or ["0"], "gathered")
+
+    def _repr_latex_(self) -> str | None:
+        return super()._repr_latex_() if len(self.calculus.pieces) <= _SHOWN else None

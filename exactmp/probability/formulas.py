@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from functools import cached_property
 from math import prod
@@ -10,26 +9,17 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from exactmp.algebra import latex
 from exactmp.algebra.literals import vector
-from exactmp.algebra.scalars import ZERO, finite
-from exactmp.errors import unknown
+from exactmp.algebra.scalars import ZERO, finite, to_sympy
+from exactmp.errors import InputError, unknown
 from exactmp.probability import cells
 from exactmp.probability.calculus import Calculus
-from exactmp.probability.cells import Cell, Poly
+from exactmp.probability.cases import parse_cases, spelled_cases, spelled_region, zone_of
+from exactmp.probability.cells import Poly
 from exactmp.probability.polynomials import from_flint
 from exactmp.sets.constraints import Bound
 from exactmp.sets.zones import Zone
-
-
-def zone_of(cell: Cell, scale: int) -> Zone:
-    """The cell as a zone. A wall belongs to the side on which the later variable is greater."""
-    anchor, size = cells.anchors(cell), cells.order(cell)
-    bounds = [
-        Bound(i, j, mpq(c, scale), i > j) for i, j, c in cells.facets(cell, sorted(set(anchor)))
-    ]
-    for i, j in enumerate(anchor):
-        bounds += [Bound(a, b, mpq(cell[a * size + b], scale)) for a, b in ((i, j), (j, i))]
-    return Zone(bounds, size - 1)
 
 
 def symbols(names: tuple[str, ...]) -> list[Any]:
@@ -45,7 +35,7 @@ def expression(poly: Poly, names: tuple[str, ...]) -> Any:
     return sympy.Add(
         *(
             sympy.Mul(
-                sympy.Rational(int(c.p), int(c.q)),
+                to_sympy(from_flint(c)),
                 *(x ** int(n) for x, n in zip(variables, powers, strict=False)),
             )
             for powers, c in poly.terms()
@@ -53,15 +43,40 @@ def expression(poly: Poly, names: tuple[str, ...]) -> Any:
     )
 
 
-class Formula:
+class Formula(latex.Typeset):
     """A function that is a polynomial on each of some disjoint zones, and 0 elsewhere.
 
-    Variable i of a zone is ``variables[i − 1]``, and SymPy's symbols have these names.
+    Variable i of a zone is ``variables[i − 1]``, and SymPy's symbols have these names. A boundary
+    belongs to the side on which the later variable is greater. ``==`` compares functions.
+
+    >>> Formula("t", [("0 <= t < 1", "t^2"), ("t >= 1", "1")])(["1/2"])
+    mpq(1,4)
     """
 
-    def __init__(self, calculus: Calculus) -> None:
-        self._calculus = calculus
-        self.variables = calculus.names
+    def __init__(self, variables: Any, cases: Any) -> None:
+        self._calculus, regions = parse_cases(variables, cases)
+        names, scale = self._calculus.names, self._calculus.scale
+        for number, (zone, cell) in enumerate(regions, 1):
+            if zone != (due := zone_of(cell, scale)):
+                raise InputError(
+                    f"case {number}: a boundary belongs to the side on which the later variable "
+                    f"is greater; write {spelled_region(due, names)!r}"
+                )
+        one = self._calculus.term(0, scale)
+        layers = self._calculus.collected((cell, one) for _, cell in regions).pieces
+        faces = set(map(cells.face_of, layers))
+        if len(faces) > 1 or any(depth != one for _, depth in cells.overlay(layers)):
+            raise InputError("give regions that do not overlap, and that have the same equalities")
+
+    @classmethod
+    def from_calculus(cls, calculus: Calculus) -> Formula:
+        formula = cls.__new__(cls)
+        formula._calculus = calculus
+        return formula
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self._calculus.names
 
     @cached_property
     def regions(self) -> tuple[Zone, ...]:
@@ -114,7 +129,7 @@ class Formula:
             raise unknown("variable", variable, self.variables)
         slopes = ((cell, poly.derivative(variable)) for cell, poly in self._calculus.pieces.items())
         pieces = cells.merged((cell, poly) for cell, poly in slopes if not poly.is_zero())
-        return Formula(Calculus(self.variables, self._calculus.scale, pieces))
+        return Formula.from_calculus(Calculus(self.variables, self._calculus.scale, pieces))
 
     def _conditions(self) -> Iterator[Any]:
         import sympy
@@ -123,7 +138,7 @@ class Formula:
         for bounds in self._bounds:
             relations = []
             for i, j, value, strict in bounds:
-                bound = sympy.Rational(str(value))
+                bound = to_sympy(value)
                 if i > j:
                     relations.append((sympy.Lt if strict else sympy.Le)(x[i] - x[j], bound))
                 else:
@@ -163,18 +178,21 @@ class Formula:
             else "\\begin{cases} " + " \\\\ ".join(rows) + " \\end{cases}"
         )
 
-    def _repr_latex_(self) -> str:
-        return f"$${self.to_latex()}$$"
-
     def cases(self) -> list[tuple[str, str]]:
         """Each region and its polynomial as texts."""
-        return [
-            (re.sub(r"x([0-9]+)", lambda m: self.variables[int(m[1]) - 1], str(region)), str(poly))
-            for region, poly in zip(self.regions, self._calculus.pieces.values(), strict=True)
-        ]
+        return spelled_cases(self._calculus)
 
     def __str__(self) -> str:
         lines = [f"{poly}   if {where}" if where else poly for where, poly in self.cases()]
         return "\n".join(lines + ["0   otherwise"] * (not self._covers_space))
 
-    __repr__ = __str__
+    def __repr__(self) -> str:
+        return f"Formula({list(self.variables)}, {self.cases()})"
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Formula):
+            return NotImplemented
+        return self._calculus.is_same_sum(other._calculus)
+
+    def __hash__(self) -> int:
+        return hash(self.variables)

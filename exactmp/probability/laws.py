@@ -42,7 +42,7 @@ class Law(latex.Typeset):
             raise InputError(f"{quoted(cdf)} is not a PiecewisePolynomial; see law() for texts")
         if cdf.polys[0] != _NONE or cdf.polys[-1] != _ALL:
             raise InputError("a distribution function is 0 in its first piece and 1 in its last")
-        if not cdf.is_nondecreasing():
+        if not cdf.is_nondecreasing:
             raise InputError("the distribution function falls somewhere; it must never decrease")
         self._hold(cdf)
 
@@ -51,7 +51,7 @@ class Law(latex.Typeset):
         self.low, self.high = from_flint(cdf.knots[0]), from_flint(cdf.knots[-1])
 
     @staticmethod
-    def of(cdf: PiecewisePolynomial) -> Law:
+    def unchecked(cdf: PiecewisePolynomial) -> Law:
         """The law of a function that is known to be a distribution function."""
         result = Law.__new__(Law)
         result._hold(cdf)
@@ -63,8 +63,8 @@ class Law(latex.Typeset):
         # Only uniform laws get here. They wait, as a large model holds a million of them.
         low, high = to_flint(self.low), to_flint(self.high)
         if low == high:
-            return PiecewisePolynomial.of([low], [_NONE, _ALL])
-        return PiecewisePolynomial.of([low, high], [_NONE, (_T - low) / (high - low), _ALL])
+            return PiecewisePolynomial.unchecked([low], [_NONE, _ALL])
+        return PiecewisePolynomial.unchecked([low, high], [_NONE, (_T - low) / (high - low), _ALL])
 
     @cached_property
     def density(self) -> PiecewisePolynomial:
@@ -120,11 +120,13 @@ class Law(latex.Typeset):
 
     def shift(self, delay: ScalarLike) -> Law:
         """The law of X + delay."""
-        return Law.of(self.cdf.shift(delay))
+        return Law.unchecked(self.cdf.shift(delay))
 
     def __neg__(self) -> Law:
         mirrored = [1 - poly(-_T) for poly in reversed(self.cdf.polys)]
-        return Law.of(PiecewisePolynomial.of([-k for k in reversed(self.cdf.knots)], mirrored))
+        return Law.unchecked(
+            PiecewisePolynomial.unchecked([-k for k in reversed(self.cdf.knots)], mirrored)
+        )
 
     @cached_property
     def _onsets(self) -> list[tuple[fmpq, fmpq_poly]]:
@@ -146,7 +148,7 @@ class Law(latex.Typeset):
                 gains[knot] = gains.get(knot, _NONE) + total
         knots = sorted(gains)
         polys = accumulate((delayed(gains[knot], knot) for knot in knots), initial=_NONE)
-        return Law.of(PiecewisePolynomial.of(knots, list(polys)))
+        return Law.unchecked(PiecewisePolynomial.unchecked(knots, list(polys)))
 
     __radd__ = __add__
 
@@ -217,7 +219,7 @@ class Triangular(Law):
             pieces[a] = (_T - a) ** 2 / ((b - a) * (m - a))
         if m < b:
             pieces[m] = 1 - (_T - b) ** 2 / ((b - a) * (b - m))
-        self._hold(PiecewisePolynomial.of([*pieces, b], [_NONE, *pieces.values(), _ALL]))
+        self._hold(PiecewisePolynomial.unchecked([*pieces, b], [_NONE, *pieces.values(), _ALL]))
 
     def __str__(self) -> str:
         return f"tri({self.low},{self.mode},{self.high})"
@@ -248,7 +250,7 @@ class Discrete(Law):
             total[at] = total.get(at, ZERO) + finite(weight)
         values = sorted(total)
         steps = [fmpq_poly([level]) for level in _cumulative([total[v] for v in values])]
-        self._hold(PiecewisePolynomial.of(map(to_flint, values), steps))
+        self._hold(PiecewisePolynomial.unchecked(map(to_flint, values), steps))
 
     def __str__(self) -> str:
         return f"discrete({','.join(f'{value}:{mass}' for value, mass in self.atoms.items())})"
@@ -271,7 +273,7 @@ class Histogram(Law):
             start + (_T - left) * ((end - start) / (right - left))
             for (left, right), (start, end) in zip(pairwise(knots), pairwise(levels), strict=True)
         ]
-        self._hold(PiecewisePolynomial.of(knots, [_NONE, *ramps, _ALL]))
+        self._hold(PiecewisePolynomial.unchecked(knots, [_NONE, *ramps, _ALL]))
 
     def __str__(self) -> str:
         bins = (f"{left}:{poly(right) - poly(left)}" for left, right, poly in self.cdf.spans())

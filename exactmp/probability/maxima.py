@@ -74,7 +74,7 @@ def law_of_maximum(terms: Sequence[Term]) -> Law:
     pieces = list(_sweep(floor, terms))[::-1]
     knots = [to_flint(floor), *(right for _, right, _ in pieces)]
     polys = [fmpq_poly([]), *(product for _, _, product in pieces), fmpq_poly([1])]
-    return Law.of(PiecewisePolynomial.of(knots, polys))
+    return Law.unchecked(PiecewisePolynomial.unchecked(knots, polys))
 
 
 def _terms(laws: Any) -> list[Term]:

@@ -13,7 +13,7 @@ from gmpy2 import mpq
 
 from exactmp.algebra import latex
 from exactmp.algebra.literals import listed, parse_row
-from exactmp.algebra.scalars import ScalarLike, finite
+from exactmp.algebra.scalars import ScalarLike, finite, to_sympy
 from exactmp.errors import InputError
 from exactmp.probability.polynomials import (
     coefficients,
@@ -62,8 +62,8 @@ class PiecewisePolynomial(latex.Typeset):
                 self.polys.append(poly)
 
     @classmethod
-    def of(cls, knots: Iterable[fmpq], polys: Sequence[fmpq_poly]) -> PiecewisePolynomial:
-        """Build from FLINT's values, unchecked."""
+    def unchecked(cls, knots: Iterable[fmpq], polys: Sequence[fmpq_poly]) -> PiecewisePolynomial:
+        """Build from FLINT's values."""
         function = cls.__new__(cls)
         function._merge(knots, polys)
         return function
@@ -96,12 +96,12 @@ class PiecewisePolynomial(latex.Typeset):
     def _pointwise(self, other: Any, operation: Callable[[Any, Any], Any]) -> PiecewisePolynomial:
         if not isinstance(other, PiecewisePolynomial):
             constant = to_flint(finite(other))
-            return self.of(self.knots, [operation(poly, constant) for poly in self.polys])
+            return self.unchecked(self.knots, [operation(poly, constant) for poly in self.polys])
         knots = sorted({*self.knots, *other.knots})
         pairs = [(0, 0)] + [
             (bisect_right(self.knots, k), bisect_right(other.knots, k)) for k in knots
         ]
-        return self.of(knots, [operation(self.polys[i], other.polys[j]) for i, j in pairs])
+        return self.unchecked(knots, [operation(self.polys[i], other.polys[j]) for i, j in pairs])
 
     def __add__(self, other: Any) -> PiecewisePolynomial:
         return self._pointwise(other, operator.add)
@@ -120,11 +120,13 @@ class PiecewisePolynomial(latex.Typeset):
     def shift(self, delay: ScalarLike) -> PiecewisePolynomial:
         """t ↦ f(t − delay)."""
         by = to_flint(finite(delay, "the shift"))
-        return self.of([knot + by for knot in self.knots], [delayed(p, by) for p in self.polys])
+        return self.unchecked(
+            [knot + by for knot in self.knots], [delayed(p, by) for p in self.polys]
+        )
 
     def derivative(self) -> PiecewisePolynomial:
         """The derivative of each piece. Jumps leave no trace."""
-        return self.of(self.knots, [poly.derivative() for poly in self.polys])
+        return self.unchecked(self.knots, [poly.derivative() for poly in self.polys])
 
     def antiderivative(self) -> PiecewisePolynomial:
         """The continuous antiderivative whose first piece has no constant term."""
@@ -132,12 +134,13 @@ class PiecewisePolynomial(latex.Typeset):
         for knot, poly in zip(self.knots, self.polys[1:], strict=True):
             area = poly.integral()
             polys.append(area + (polys[-1](knot) - area(knot)))
-        return self.of(self.knots, polys)
+        return self.unchecked(self.knots, polys)
 
     def integrate(self, lower: ScalarLike, upper: ScalarLike) -> mpq:
         area = self.antiderivative()
         return area(upper) - area(lower)
 
+    @property
     def is_nondecreasing(self) -> bool:
         """Whether the function never falls between its first and last breakpoint."""
         return all(gain(knot) >= 0 for knot, gain in self.jumps()) and all(
@@ -182,7 +185,7 @@ class PiecewisePolynomial(latex.Typeset):
         import sympy
 
         t = sympy.Symbol("t")
-        polys = (sum(sympy.Rational(str(c)) * t**k for k, c in enumerate(p)) for p in self.pieces)
+        polys = (sum(to_sympy(c) * t**k for k, c in enumerate(p)) for p in self.pieces)
         ends = [*(f"t < {latex.math(knot)}" for knot in self.breakpoints), r"\text{otherwise}"]
         return latex.lines(
             (f"{sympy.latex(p)} & {end}" for p, end in zip(polys, ends, strict=True)), "cases"

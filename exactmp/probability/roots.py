@@ -9,7 +9,7 @@ from typing import Any
 from flint import fmpq_poly
 from gmpy2 import mpq
 
-from exactmp.algebra.scalars import ScalarLike, positive
+from exactmp.algebra.scalars import ScalarLike, positive, to_sympy
 from exactmp.errors import InputError
 from exactmp.probability.polynomials import (
     coefficients,
@@ -67,10 +67,10 @@ class Root:
         import sympy
 
         if self.is_rational:
-            return sympy.Rational(str(self.lower))
-        factors = [sympy.Rational(str(c)) for c in reversed(coefficients(self._minimal()))]
+            return to_sympy(self.lower)
+        factors = [to_sympy(c) for c in reversed(coefficients(self._minimal()))]
         minimal = sympy.Poly(factors, sympy.Symbol("x"))
-        return sympy.CRootOf(minimal, minimal.count_roots(sup=sympy.Rational(str(self.lower))))
+        return sympy.CRootOf(minimal, minimal.count_roots(sup=to_sympy(self.lower)))
 
     def __float__(self) -> float:
         return float((self.lower + self.upper) / 2)

@@ -12,17 +12,25 @@ from exactmp.algebra import latex
 from exactmp.algebra.equations import greatest_solution
 from exactmp.algebra.literals import vector
 from exactmp.algebra.matrix import Matrix
-from exactmp.algebra.scalars import EPS, ONE, ZERO, Scalar, Vector, finite
+from exactmp.algebra.scalars import EPS, ONE, TOP, ZERO, Scalar, Vector, finite
+from exactmp.errors import InputError
 from exactmp.sets.double_description import intersect
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class HalfSpace(latex.Typeset):
     """max(greater + x) ≥ max(lesser + x). If ``affine``, the last entries are constant terms."""
 
     greater: Vector
     lesser: Vector
-    affine: bool = False
+    affine: bool
+
+    def __init__(self, greater: Any, lesser: Any, affine: bool = False) -> None:
+        left = vector(greater, name="the greater side")
+        right = vector(lesser, len(left), "the lesser side")
+        if TOP in (*left, *right):
+            raise InputError("a half-space holds ⊤; give finite entries, or ε")
+        vars(self).update(greater=left, lesser=right, affine=bool(affine))
 
     def __contains__(self, point: Any) -> bool:
         given = vector(point, len(self.greater) - self.affine, "the point")

@@ -4,7 +4,7 @@ Vectors are rows of flat arrays of stored integers, in which a value below ``flo
 See `exactmp.algebra.compiling` for how the kernels are run.
 """
 
-from exactmp.spectral.kernels import Flat
+from exactmp.algebra.compiling import Flat
 
 
 def extreme_pairs(

@@ -88,7 +88,7 @@ class Polyhedron(latex.Typeset):
 
         An entry of ``z`` may be an interval.
         """
-        bounds, band = C if isinstance(C, IntervalMatrix) else IntervalMatrix(C), Box(z)
+        bounds, band = IntervalMatrix(C), Box(z)
         rows, columns = bounds.shape
         ceiling = Matrix([[-high for high in bounds.lower.ldiv(band.upper)]])
         # An entry ⊤ there stands for x ≤ ε, which needs a row of its own.

@@ -152,6 +152,7 @@ class Graph:
         labels = csgraph.connected_components(arcs, connection="strong")[1]
         return np.asarray(labels, dtype=np.int64)
 
+    @property
     def order(self) -> int:
         """The size of `to_matrix`."""
         return self.size + int(self._copies().sum())
@@ -165,7 +166,7 @@ class Graph:
         """A with x(k) = A x(k−1). Longer transits add states at the end that copy earlier values,
         and transits of 0 are solved for by the star.
         """
-        copies, size = self._copies(), self.order()
+        copies, size = self._copies(), self.order
         if size > 20_000:
             raise LimitError(f"the matrix would have {size:,} rows, and the limit is 20,000")
         first_copy = self.size + np.cumsum(copies) - copies

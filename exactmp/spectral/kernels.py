@@ -5,10 +5,7 @@ is a reduced fraction p/q and potentials are multiplied by q, so every step is o
 See `exactmp.algebra.compiling` for how the kernels are run.
 """
 
-from typing import Any, TypeAlias
-
-# A list or a flat array of integers.
-Flat: TypeAlias = Any
+from exactmp.algebra.compiling import Flat
 
 
 def group(keys: Flat, start: Flat, order: Flat) -> None:

@@ -9,6 +9,7 @@ the minimiser a strategy that is strictly better there.
 from __future__ import annotations
 
 import ast
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
@@ -28,6 +29,7 @@ from exactmp.spectral.cycles import cycle_mean
 from exactmp.spectral.graphs import Graph
 
 MAX_CLAUSES = 10_000
+_STATE = re.compile(r"x[1-9][0-9]{0,8}")
 # A maximum of terms x_k + w, as weights by state.
 Clause = dict[int, mpq]
 
@@ -77,7 +79,7 @@ class MinMaxSystem(latex.Typeset):
         """f(x) = A₁x ∧ A₂x ∧ …, for square matrices with a finite entry in each row."""
         given = [Matrix(matrix) for matrix in matrices]
         size = given[0].shape[0] if given else 0
-        if not given or any(m.shape != (size, size) or not m.is_row_astic() for m in given):
+        if not given or any(m.shape != (size, size) or not m.is_row_astic for m in given):
             raise InputError("give square matrices of one size, with a finite entry in each row")
         system = cls([])
         by_matrix = [arcs_by_row(matrix, "a matrix") for matrix in given]
@@ -165,12 +167,11 @@ def _maximum(first: list[Clause], second: list[Clause]) -> list[Clause]:
 
 def _expand(formula: Syntax, node: ast.expr, size: int) -> list[Clause] | mpq:
     """A part of a formula as a minimum of maxima, or as a constant."""
-    names = [f"x{k + 1}" for k in range(size)]
     match node:
         case ast.Constant():
             return formula.number(node)
-        case ast.Name(name) if name in names:
-            return [{names.index(name): ZERO}]
+        case ast.Name(name) if _STATE.fullmatch(name) and int(name[1:]) <= size:
+            return [{int(name[1:]) - 1: ZERO}]
         case ast.UnaryOp(ast.USub(), operand):
             if isinstance(value := _expand(formula, operand, size), mpq):
                 return -value

@@ -49,6 +49,10 @@ class Spectrum:
         self._graph, self.min_plus = Graph.of(A, min_plus), min_plus
         self._policy = Policy(self._graph)
 
+    def __repr__(self) -> str:
+        graph = Graph.of(self._graph, self.min_plus)
+        return f"Spectrum({graph!r}{', min_plus=True' * self.min_plus})"
+
     def _signed(self, values: Any) -> Vector:
         return -Vector(values) if self.min_plus else Vector(values)
 
@@ -155,7 +159,7 @@ class Spectrum:
     @property
     def order(self) -> int:
         """The size of the dense matrix that `transient` and `orbit` work on."""
-        return self._graph.order()
+        return self._graph.order
 
     def eigenspace(self, eigenvalue: Any) -> tuple[Vector, ...]:
         """A basis of the solutions of A x = λ x, each with 0 at a critical node."""
@@ -257,7 +261,7 @@ def spectrum_bounds(A: Any, *, min_plus: bool = False) -> SpectrumBounds:
     >>> spectrum_bounds("[2,3] [5,6]; [3,4] [3,4]").eigenvalue
     Interval('[4,5]')
     """
-    bounds = A if isinstance(A, IntervalMatrix) else IntervalMatrix(A)
+    bounds = IntervalMatrix(A)
     return SpectrumBounds(
         *(Spectrum(end, min_plus=min_plus) for end in (bounds.lower, bounds.upper))
     )

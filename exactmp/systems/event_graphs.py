@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count, islice
@@ -72,7 +73,8 @@ class EventGraph(latex.Typeset):
         self.places: tuple[Place, ...] = tuple(converted)
         named = dict.fromkeys(name for p in self.places for name in (p.source, p.target))
         self.inputs, self.outputs = name_list("inputs", inputs), name_list("outputs", outputs)
-        inner = [name for name in named if name not in self.inputs + self.outputs]
+        ports = {*self.inputs, *self.outputs}
+        inner = [name for name in named if name not in ports]
         self.states = tuple(inner) if states is None else name_list("states", states)
         self._check(inner)
         # With the states listed too, a role without a place is meant.
@@ -83,20 +85,21 @@ class EventGraph(latex.Typeset):
                 )
 
     def _check(self, inner: list[str]) -> None:
-        for name in self.transitions:
-            if self.transitions.count(name) > 1:
+        states, inputs, outputs = map(set, (self.states, self.inputs, self.outputs))
+        for name, times in Counter(self.transitions).items():
+            if times > 1:
                 raise InputError(f"{quoted(name)} is listed twice among states, inputs and outputs")
         for name in inner:
-            if name not in self.states:
+            if name not in states:
                 raise InputError(
                     f"{quoted(name)} is not among the states; list it, or mend its name"
                 )
         for number, place in enumerate(self.places, 1):
-            if place.target in self.inputs:
+            if place.target in inputs:
                 raise InputError(
                     f"place {number} leads to the input {quoted(place.target)}; make that a state"
                 )
-            if place.source in self.outputs:
+            if place.source in outputs:
                 raise InputError(
                     f"place {number} starts at the output {quoted(place.source)}; make that a "
                     "state, with a place to a new output"
@@ -112,13 +115,14 @@ class EventGraph(latex.Typeset):
         return tuple(place.tokens for place in self.places)
 
     def _firing_order(self) -> list[str]:
-        index = {name: i for i, name in enumerate(self.transitions)}
+        names = self.transitions
+        index = {name: i for i, name in enumerate(names)}
         free: list[dict[int, Law]] = [{} for _ in index]
         for place in self.places:
             if not place.tokens:
                 free[index[place.target]][index[place.source]] = place.time
-        order = firing_order(RandomMatrix.from_arcs(free, len(index)), self.transitions)
-        return [self.transitions[i] for i in order]
+        order = firing_order(RandomMatrix.from_arcs(free, len(index)), names)
+        return [names[i] for i in order]
 
     def token_free_cycle(self) -> tuple[str, ...] | None:
         """The transitions of a cycle without a token, in their order; ``None`` if it is live."""
@@ -128,6 +132,7 @@ class EventGraph(latex.Typeset):
             return error.cycle
         return None
 
+    @property
     def is_live(self) -> bool:
         return self.token_free_cycle() is None
 
@@ -164,7 +169,9 @@ class EventGraph(latex.Typeset):
             raise InputError(f"give the dates of exactly these inputs: {list(self.inputs)}")
         schedule = {name: vector(dates, name=name) for name, dates in given.items()}
         order = self._firing_order()
-        feeding = {name: [p for p in self.places if p.target == name] for name in order}
+        feeding: dict[str, list[Place]] = {name: [] for name in order}
+        for place in self.places:
+            feeding[place.target].append(place)
         past: list[dict[str, Scalar]] = []
         for k in count():
             now: dict[str, Scalar] = {}
@@ -221,13 +228,14 @@ class EventGraph(latex.Typeset):
             raise NotLiveError(cycle)
         if not self.states:
             raise InputError("there is no state; add a transition between inputs and outputs")
-        axes = _axes(self)
+        axes, roles = _axes(self), (self.states, self.inputs, self.outputs)
+        position = {name: i for names in roles for i, name in enumerate(names)}
         tables: dict[tuple[str, int], list[dict[int, Law]]] = {}
         for place in self.places:
             letter = "ABCD"[2 * (place.target in self.outputs) + (place.source in self.inputs)]
-            rows, columns = axes[letter]
-            table = tables.setdefault((letter, place.tokens), [{} for _ in rows])
-            row, column = table[rows.index(place.target)], columns.index(place.source)
+            if (key := (letter, place.tokens)) not in tables:
+                tables[key] = [{} for _ in axes[letter][0]]
+            row, column = tables[key][position[place.target]], position[place.source]
             row[column] = maximum([row[column], place.time]) if column in row else place.time
         # An empty matrix still tells the model its numbers of states, inputs and outputs.
         for letter, lag in (("A", 1), ("B", 0), ("C", 0)):

@@ -13,7 +13,7 @@ from exactmp.algebra.intervals import IntervalMatrix
 from exactmp.spectral.graphs import Graph
 from exactmp.spectral.spectrum import Spectrum, SpectrumBounds
 from exactmp.systems.first_order import firing_order
-from exactmp.systems.model import Model, matrix_key
+from exactmp.systems.model import Model, checked_model, matrix_key
 
 # The key of a matrix, a row and a column.
 Entry = tuple[str, int, int]
@@ -45,7 +45,7 @@ def first_order_form(model: Model) -> Model:
 
     Added states come last, and hold earlier states and inputs.
     """
-    system = model.first_order
+    system = checked_model(model).first_order
     names = [
         {"x": model.states, "u": model.inputs}[kind][j]
         + (f"(k-{age})" if age else "(k)" * (kind == "u"))
@@ -72,7 +72,7 @@ def explicit_form(model: Model) -> ExplicitForm:
     >>> form.matrices["A"], form.shared
     (IntervalMatrix('[4,6] -inf; [6,8] 1'), {('A', 0, 0): (('A', 0, 0), ('A', 1, 0))})
     """
-    A0, order = model.A0, firing_order(model.A0, model.states)
+    A0, order = checked_model(model).A0, firing_order(model.A0, model.states)
     star = A0.bounds.star()
     matrices = {}
     delays: dict[Entry, frozenset[Entry]] = {}
@@ -111,7 +111,7 @@ def model_spectrum(model: Model, *, min_plus: bool = False) -> SpectrumBounds:
     def extreme(end: str) -> Spectrum:
         arcs = [
             (j, i, getattr(law, end), lag)
-            for lag, matrix in model.lags["A"].items()
+            for lag, matrix in checked_model(model).lags["A"].items()
             for i, row in enumerate(matrix.arcs)
             for j, law in row.items()
         ]

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
 from typing import Any
 
 from exactmp.algebra import latex
+from exactmp.algebra.described import Described
 from exactmp.algebra.intervals import Box
 from exactmp.algebra.literals import check_length, listed, parse_row
 from exactmp.algebra.scalars import TOP, ZERO, Vector
-from exactmp.errors import InputError, LimitError, located, quoted, unknown, whole_number
+from exactmp.errors import InputError, LimitError, located, quoted, text, unknown, whole_number
 from exactmp.probability.random_matrix import RandomMatrix
 from exactmp.systems.first_order import FirstOrder, firing_order, first_order
 from exactmp.systems.inputs import Gap, gap
@@ -28,7 +29,7 @@ def matrix_key(letter: str, lag: int) -> str:
     return letter if lag == _USUAL_LAG[letter] else f"{letter}{lag}"
 
 
-class Model(latex.Typeset):
+class Model(Described, latex.Typeset):
     """x(k) = A0 x(k) ⊕ A x(k−1) ⊕ A2 x(k−2) ⊕ … ⊕ B u(k) ⊕ B1 u(k−1) ⊕ …, and
     z(k) = C x(k) ⊕ C1 x(k−1) ⊕ … ⊕ D u(k) ⊕ ….
 
@@ -54,9 +55,7 @@ class Model(latex.Typeset):
         outputs: Sequence[str] | None = None,
         **matrices: Any,
     ) -> None:
-        if not isinstance(name, str):
-            raise InputError(f"name is {quoted(name)}; give a text in quotes")
-        self.name = name
+        self.name = text("name", name)
         self.lags: dict[str, dict[int, RandomMatrix]] = {letter: {} for letter in _USUAL_LAG}
         for key, source in ({"A": A} | matrices).items():
             if source is not None:
@@ -193,27 +192,28 @@ class Model(latex.Typeset):
                 keys[key] = list(names)
         return keys
 
+    def _unspelled(self) -> dict[str, Any]:
+        # A computed law may be past the limits on spelled ones.
+        return self.arguments() | dict(self.matrices())
+
     def replace(self, **changes: Any) -> Model:
         """The model with some keys exchanged. ``None`` removes a key."""
-        keys: dict[str, Any] = self.arguments() | dict(self.matrices()) | changes
+        keys = self._unspelled() | changes
         return Model(**{key: value for key, value in keys.items() if value is not None})
 
-    def __eq__(self, other: object) -> bool:
-        return self.arguments() == other.arguments() if isinstance(other, Model) else NotImplemented
-
-    def __hash__(self) -> int:
-        return hash((self.name, self.x0))
-
-    def __getstate__(self) -> Mapping[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "first_order"}
-
-    def __repr__(self) -> str:
-        return f"Model({', '.join(f'{key}={value!r}' for key, value in self.arguments().items())})"
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Model, **self._unspelled()), ()
 
     def to_latex(self) -> str:
         parts = [f"{key[0]}_{{{key[1:]}}} = {matrix.to_latex()}" for key, matrix in self.matrices()]
         title = [latex.text(self.name)] if self.name else []
         return latex.lines([*title, r", \quad ".join(parts)], "gathered")
+
+
+def checked_model(model: object) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(f"{quoted(model)} is not a Model; see read_model and example")
+    return model
 
 
 def name_list(key: str, given: Any) -> tuple[str, ...]:

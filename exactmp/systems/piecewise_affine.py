@@ -13,8 +13,9 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from exactmp.algebra.described import Described
 from exactmp.algebra.intervals import IntervalMatrix
-from exactmp.algebra.literals import vector
+from exactmp.algebra.literals import join_rows, vector
 from exactmp.algebra.scalars import EPS, TOP, Scalar, finite
 from exactmp.errors import InputError
 from exactmp.limits import account
@@ -49,7 +50,7 @@ class AffinePiece:
     relation: Zone
 
 
-class PiecewiseAffine:
+class PiecewiseAffine(Described):
     """A matrix or an interval matrix as a map on real points. Each row needs a finite entry.
 
     >>> [str(piece.region) for piece in PiecewiseAffine("8 5").pieces]
@@ -57,10 +58,13 @@ class PiecewiseAffine:
     """
 
     def __init__(self, A: Any) -> None:
-        self.bounds = A if isinstance(A, IntervalMatrix) else IntervalMatrix(A)
-        if TOP in self.bounds.upper.entries() or not self.bounds.upper.is_row_astic():
+        self.bounds = IntervalMatrix(A)
+        if TOP in self.bounds.upper.entries() or not self.bounds.upper.is_row_astic:
             raise InputError("give a matrix without ⊤, and with a finite entry in each row")
         self.outputs, self.inputs = self.bounds.shape
+
+    def arguments(self) -> dict[str, Any]:
+        return {"A": join_rows(self.bounds)}
 
     def _terms(self, row: int) -> list[Term]:
         entries = zip(self.bounds.lower[row], self.bounds.upper[row], strict=True)

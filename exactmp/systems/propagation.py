@@ -80,7 +80,10 @@ def advanced(
 
 def expected_next(system: FirstOrder, law: Calculus, inputs: Sequence[Scalar]) -> Vector:
     """The mean of each of the model's states at the next event."""
-    margins = (JointDensity(advanced(system, law, inputs, [i])) for i in range(system.visible))
+    margins = (
+        JointDensity.from_calculus(advanced(system, law, inputs, [i]))
+        for i in range(system.visible)
+    )
     return Vector(margin.mean(*margin.variables) if margin.variables else EPS for margin in margins)
 
 

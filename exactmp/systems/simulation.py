@@ -13,7 +13,7 @@ from exactmp.probability.maxima import contenders
 from exactmp.probability.random_matrix import RandomMatrix
 from exactmp.systems.events import Event
 from exactmp.systems.inputs import Gap
-from exactmp.systems.model import Model
+from exactmp.systems.model import Model, checked_model
 
 MAX_EVENTS = 10_000_000
 # A draw is the quantile at one of this many equally likely levels.
@@ -37,7 +37,7 @@ def trajectory(model: Model, steps: int, seed: int) -> Iterator[Event]:
     """The events of `simulate`, one at a time."""
     count = whole_number("steps", steps, most=MAX_EVENTS)
     source = random.Random(whole_number("seed", seed))
-    system = model.first_order
+    system = checked_model(model).first_order
 
     def draw(law: Gap) -> mpq:
         if isinstance(law, Law) and law.is_constant:

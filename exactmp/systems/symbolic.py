@@ -3,7 +3,7 @@
 from exactmp.probability.calculus import Calculus
 from exactmp.probability.closed_forms import MaximumFormulas
 from exactmp.probability.formulas import Formula
-from exactmp.systems.model import Model
+from exactmp.systems.model import Model, checked_model
 from exactmp.systems.propagation import with_ancestors
 
 
@@ -17,14 +17,14 @@ def _names(model: Model) -> tuple[list[str], list[str]]:
 
 def output_formulas(model: Model) -> list[Formula | None]:
     """E[z_i | x] for each output; ``None`` where it is ε. ``x2_1`` is x2 one event earlier."""
-    C, names = model.first_order.C, _names(model)[0]
+    C, names = checked_model(model).first_order.C, _names(model)[0]
     rows = zip(C, C.arcs, strict=True)
     return [MaximumFormulas(row, names).expectation if arcs else None for row, arcs in rows]
 
 
 def state_formulas(model: Model) -> list[Formula | None]:
     """E[x_i(k) | x(k−1), u(k)] for each state, exact with token-free places too."""
-    system, (states, inputs) = model.first_order, _names(model)
+    system, (states, inputs) = checked_model(model).first_order, _names(model)
     names = [*(f"new{i}" for i in range(system.size)), *states, *inputs]
     formulas: list[Formula | None] = []
     for i, row in zip(range(system.visible), system.transition, strict=False):
@@ -45,5 +45,5 @@ def state_formulas(model: Model) -> list[Formula | None]:
         law = law.weighted(names[i])
         for name in law.names[len(states + inputs) :]:
             law = law.integrated(name)
-        formulas.append(Formula(law.disjoint()))
+        formulas.append(Formula.from_calculus(law.disjoint()))
     return formulas

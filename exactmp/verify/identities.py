@@ -17,7 +17,7 @@ class Identity:
     Each side may be a list, or a SymPy matrix. ``scope`` says what the symbols stand for.
 
     >>> from sympy import Symbol
-    >>> Identity((Symbol("x") + 1) ** 2 - 1, Symbol("x") * (Symbol("x") + 2)).is_proved()
+    >>> Identity((Symbol("x") + 1) ** 2 - 1, Symbol("x") * (Symbol("x") + 2)).is_proved
     True
     """
 
@@ -32,6 +32,7 @@ class Identity:
         self.sides = list(zip(lefts, rights, strict=True))
         self.scope = scope
 
+    @property
     def is_proved(self) -> bool:
         """Whether every difference simplifies to zero.
 

@@ -85,7 +85,7 @@ def _closed(claim: Claim, verdict: Verdict, seed: int) -> Result:
     if isinstance(outcome, Example):
         return _worked(outcome, verdict)
     if isinstance(outcome, Identity):
-        if outcome.is_proved():
+        if outcome.is_proved:
             return verdict(
                 "proved", outcome.scope or "an identity, wherever both sides are defined"
             )

@@ -14,7 +14,7 @@ from exactmp.verify import assume, claim, matrices
     B=matrices("n", "n"),
 )
 def global_cycle_time(A: Matrix, B: Matrix) -> bool:
-    assume(A.is_row_astic(), B.is_row_astic())
+    assume(A.is_row_astic, B.is_row_astic)
     system, nodes = MinMaxSystem.from_matrices([A, B]), range(A.shape[0])
     found = system.cycle_time
     # f lies between the two maps that the strategies leave, so every orbit does.

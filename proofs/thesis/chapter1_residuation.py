@@ -226,6 +226,6 @@ def least_solution_of_single_entry_rows(full: Matrix, y: Matrix, x: Matrix) -> b
         assume(first is not None)
         kept.append([full[i, j] if j == first else EPS for j in range(columns)])
     A = Matrix(kept)
-    assume(A.is_doubly_astic())
+    assume(A.is_doubly_astic)
     least = Matrix([[EPS if a is EPS else -a for a in row] for row in kept]).T @ y
     return EPS not in least.entries() and (y <= A @ x) == (least <= x)

@@ -8,7 +8,7 @@ RAILWAY = Matrix("2 5; 3 3")
 
 def irreducible(A: Matrix) -> bool:
     n = A.shape[0]
-    return A.is_row_astic() and EPS not in ((Matrix.identity(n) + A) ** n).entries()
+    return A.is_row_astic and EPS not in ((Matrix.identity(n) + A) ** n).entries()
 
 
 def by_traces(A: Matrix) -> Scalar:
@@ -46,7 +46,7 @@ def one_eigenvalue(A: Matrix) -> bool:
 def eigenvalue_is_the_greatest_mean(A: Matrix, v: Matrix, rate: Scalar) -> bool:
     # Adding the right amount to each row makes v an eigenvector, and gives every such matrix.
     n = A.shape[0]
-    assume(A.is_row_astic())
+    assume(A.is_row_astic)
     rows = [v.take([i]).rdiv(A.take([i]) @ v) @ A.take([i]) for i in range(n)]
     level = rows[0]
     for row in rows[1:]:

@@ -134,7 +134,7 @@ def membership_as_printed(G: Matrix, v: Vector) -> bool:
     v=vectors("n", "finite"),
 )
 def membership(G: Matrix, v: Vector) -> bool:
-    assume(G.is_row_astic())
+    assume(G.is_row_astic)
     return membership_as_printed.function(G, v) is True
 
 

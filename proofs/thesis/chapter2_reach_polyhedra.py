@@ -137,7 +137,7 @@ claim(
     x=vectors(kind="finite"),
 )
 def rays_are_unobserved_states(C: RandomMatrix, x: Vector) -> bool:
-    return has_no_ray(C, x) == C.bounds.lower.is_column_astic()
+    return has_no_ray(C, x) == C.bounds.lower.is_column_astic
 
 
 @claim(

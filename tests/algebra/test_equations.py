@@ -48,4 +48,4 @@ def test_least_solution_diverges_only_where_it_must():
 
 def test_astic():
     A = Matrix("0 ε; 1 ε")
-    assert (A.is_row_astic(), A.is_column_astic(), A.is_doubly_astic()) == (True, False, False)
+    assert (A.is_row_astic, A.is_column_astic, A.is_doubly_astic) == (True, False, False)

@@ -100,3 +100,9 @@ def test_boxes():
     assert box.clip([5, 5]) == (2, 1)
     assert box & Box("[2,3] 0") == Box("2 0") and box & Box("3 0") is None
     assert box.issubset(box.hull(Box("3 0"))) and not box.issubset(Box("[0,2] [0,1]"))
+
+
+def test_interval_operations_convert_their_argument():
+    assert Interval(0, 2) + 1 == Interval(0, 2) & "[1,5]" == Interval(1, 2)
+    assert Box("[0,1] 2").issubset("[0,3] [1,2]")
+    assert "1 2" in IntervalMatrix("[0,1] 2") + Matrix("1 0")

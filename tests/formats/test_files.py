@@ -75,3 +75,16 @@ def test_tables_as_people_save_them(text):
 def test_doubtful_tables_are_refused(text, words):
     with pytest.raises(InputError, match=words):
         parse_events(text)
+
+
+def test_an_error_in_a_code_page_names_the_encoding(tmp_path):
+    for text, encoding in (('A = "1 ε; 2 3"', "cp1253"), ('name = "表"\nA = "1"', "cp932")):
+        (tmp_path / "m.toml").write_bytes(text.encode(encoding))
+        with pytest.raises(InputError, match="save it as UTF-8"):
+            read_model(tmp_path / "m.toml")
+
+
+def test_a_model_is_read_by_its_bundled_name():
+    assert read_model("thesis-example-1.14").A.mean.tolist() == [[2, 5], [3, 3]]
+    with pytest.raises(InputError, match="did you mean"):
+        read_model("thesis-example-1.15")

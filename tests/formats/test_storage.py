@@ -53,6 +53,12 @@ def test_a_file_holds_a_list(tmp_path):
     assert read_json(tmp_path / "all.json") == VALUES
 
 
+def test_a_posterior_is_stored_whole():
+    estimator = make_filter(example("thesis-example-3.3"), "bayes")
+    estimator.run(["6.537", "11.158"])
+    assert from_json(to_json(estimator.posterior)).moments() == estimator.posterior.moments()
+
+
 def test_densities_and_formulas_pickle():
     model = example("thesis-example-3.3")
     estimator = make_filter(model, "bayes")

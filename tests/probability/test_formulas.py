@@ -8,6 +8,7 @@ from gmpy2 import mpq
 
 from exactmp import (
     Contractor,
+    Formula,
     InputError,
     JointDensity,
     MaximumFormulas,
@@ -175,3 +176,35 @@ def test_a_model_s_formulas_agree_with_its_values():
     for *x, u in points(3, 15):
         assert tuple(formula([*x, u]) for formula in states) == model.expected_state(x, [u])
         assert outputs[0](x) == model.expected_output(x)[0] and outputs[1] is None
+
+
+def test_formulas_are_equal_however_they_are_cut():
+    whole = Formula("t", [("0 <= t < 2", "t^2 - 1e-1*t")])
+    halves = [("0 <= t < 1/3", "t*t - t*0.1"), ("1/3 <= t < 2", "-1/10*t + t**2")]
+    assert Formula("t", halves) == whole != Formula("t", halves[:1])
+    assert whole([1]) == mpq(9, 10)
+
+
+def test_a_density_from_texts_equals_the_computed_one():
+    total = JointDensity().with_maximum("a", {None: "[0,1]"}).with_maximum("b", {"a": "[0,1]"})
+    tent = JointDensity("b", [("0 <= b <= 2", "b"), ("1 <= b <= 2", "2 - 2*b")])
+    assert total.marginal("b") == tent != JointDensity("b", [("0 <= b <= 2", "1/2")])
+    assert JointDensity("a b", [("0 <= a <= 1, b - a = 2", "b")]).mass == mpq(5, 2)
+
+
+@pytest.mark.parametrize(
+    ("cases", "message"),
+    [
+        ([("t <= 1", 1)], "write 't < 1'"),
+        ([("t < 1", 1), ("t >= 0", -1)], "overlap"),
+        ([("t < 1", 1), ("t = 1", 1)], "same equalities"),
+        ([("1 < t < 0", 1)], "no point"),
+        ([("s < 1", 1)], "unknown variable 's'"),
+        ([("t < 1", "(t + 1)^2")], "multiplied out"),
+        ([("t < 1", "t - -1")], "multiplied out"),
+        ([("t < 1", "t^99999")], "limit"),
+    ],
+)
+def test_a_formula_refuses_what_it_would_misread(cases, message):
+    with pytest.raises(InputError, match=message):
+        Formula("t", cases)

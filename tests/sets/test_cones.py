@@ -10,6 +10,7 @@ from exactmp import (
     EPS,
     Box,
     Cone,
+    HalfSpace,
     LimitError,
     Matrix,
     Polyhedron,
@@ -146,3 +147,7 @@ def test_empty_polyhedra_are_equal_whatever_rays_they_leave():
     assert empty == Polyhedron([], "0 0") and empty <= Polyhedron("1 1") == empty.join(
         Polyhedron("1 1")
     )
+
+
+def test_a_half_space_converts_plain_numbers():
+    assert str(HalfSpace([0, 1], "ε 3")) == "max(x1, x2 + 1) >= x2 + 3"

@@ -82,7 +82,7 @@ def test_shared_delays():
 
 def test_a_dead_graph_names_its_cycle():
     graph = EventGraph([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d", 1)])
-    assert not graph.is_live() and "".join(graph.token_free_cycle()) in "abcab"
+    assert not graph.is_live and "".join(graph.token_free_cycle()) in "abcab"
     with pytest.raises(NotLiveError, match="holds no token"):
         graph.model()
     with pytest.raises(InputError, match="not enabled"):

@@ -1,15 +1,14 @@
-"""Models that are compared, pickled and printed as the arguments that build them."""
+"""Values that are compared, pickled and printed as the arguments that build them."""
 
 from abc import ABC, abstractmethod
+from functools import partial
 from typing import Any
 
-from exactmp.algebra.latex import Typeset
 
-
-class Described(Typeset, ABC):
+class Described(ABC):
     @abstractmethod
     def arguments(self) -> dict[str, Any]:
-        """Texts and counts that build this model again."""
+        """Texts and counts that build this value again."""
 
     def __eq__(self, other: object) -> bool:
         return repr(self) == repr(other) if isinstance(other, Described) else NotImplemented
@@ -17,11 +16,8 @@ class Described(Typeset, ABC):
     def __hash__(self) -> int:
         return hash(repr(self))
 
-    def __getstate__(self) -> dict[str, Any]:
-        return self.arguments()
-
-    def __setstate__(self, keys: dict[str, Any]) -> None:
-        vars(self).update(vars(type(self)(**keys)))
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(type(self), **self.arguments()), ()
 
     def __repr__(self) -> str:
         keys = ", ".join(f"{key}={value!r}" for key, value in self.arguments().items())

@@ -1,0 +1,103 @@
+"""The pieces of a formula or a density as texts: a region and a polynomial for each."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from gmpy2 import mpq
+
+from exactmp.algebra.literals import listed
+from exactmp.algebra.scalars import ONE, ZERO, finite
+from exactmp.errors import InputError, located, quoted, unknown, whole_number
+from exactmp.probability import cells
+from exactmp.probability.calculus import Calculus, ring
+from exactmp.probability.cells import FREE, Cell, Poly
+from exactmp.probability.polynomials import to_flint
+from exactmp.sets.constraints import Bound
+from exactmp.sets.zones import Zone
+
+MAX_DEGREE = 10_000
+_NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*+")
+_POWER = re.compile(r"([A-Za-z_]\w*+)(?:\s*+\^\s*+([0-9]{1,9}))?")
+# A sign starts a term, unless it belongs to the exponent of a number.
+_TERM_START = re.compile(r"(?<![0-9.][eE])(?=[+-])")
+
+
+def variable_names(given: Any) -> tuple[str, ...]:
+    names = tuple(given.split() if isinstance(given, str) else listed(given, "a list of names"))
+    for index, name in enumerate(names):
+        is_plain = isinstance(name, str) and name.isascii() and name.isidentifier()
+        if not is_plain or name in names[:index]:
+            raise InputError(f"{quoted(name)} is taken or is no plain name; give one such as x1")
+    return names
+
+
+def zone_of(cell: Cell, scale: int) -> Zone:
+    """The cell as a zone. A wall belongs to the side on which the later variable is greater."""
+    anchor, size = cells.anchors(cell), cells.order(cell)
+    bounds = [
+        Bound(i, j, mpq(c, scale), i > j) for i, j, c in cells.facets(cell, sorted(set(anchor)))
+    ]
+    for i, j in enumerate(anchor):
+        bounds += [Bound(a, b, mpq(cell[a * size + b], scale)) for a, b in ((i, j), (j, i))]
+    return Zone(bounds, size - 1)
+
+
+def spelled_region(zone: Zone, names: Sequence[str]) -> str:
+    return re.sub(r"x([0-9]+)", lambda match: names[int(match[1]) - 1], str(zone))
+
+
+def spelled_cases(calculus: Calculus) -> list[tuple[str, str]]:
+    return [
+        (spelled_region(zone_of(cell, calculus.scale), calculus.names), str(poly))
+        for cell, poly in calculus.pieces.items()
+    ]
+
+
+def _position(name: str, names: Sequence[str]) -> int:
+    if name not in names:
+        raise unknown("variable", name, names)
+    return names.index(name)
+
+
+def _region(text: object, names: Sequence[str]) -> Zone:
+    if not isinstance(text, str):
+        raise InputError(f"{quoted(text)} is not a region; give a text such as '0 <= x1 < 4'")
+    zone = Zone(_NAME.sub(lambda match: f"x{_position(match[0], names) + 1}", text), len(names))
+    if zone.is_empty:
+        raise InputError(f"the region {quoted(text)} has no point; leave it out")
+    return zone
+
+
+def _polynomial(source: object, names: tuple[str, ...]) -> Poly:
+    """A sum of products of numbers and powers. Unlike `Syntax`, this takes any length."""
+    text = source.replace("**", "^").replace("−", "-") if isinstance(source, str) else None
+    first, *rest = _TERM_START.split(str(finite(source)) if text is None else text)
+    terms: dict[tuple[int, ...], mpq] = {}
+    for term in rest if rest and not first.strip() else [first, *rest]:
+        powers, weight = [0] * max(1, len(names)), -ONE if term.startswith("-") else ONE
+        for factor in map(str.strip, term.lstrip("+-").split("*")):
+            if power := _POWER.fullmatch(factor):
+                powers[_position(power[1], names)] += int(power[2] or 1)
+            else:
+                with located("write the polynomial multiplied out, as in 1/2*x1^2 - x2"):
+                    weight *= finite(factor)
+        whole_number("the degree", sum(powers), most=MAX_DEGREE)
+        terms[tuple(powers)] = terms.get(tuple(powers), ZERO) + weight
+    return ring(names).from_dict({powers: to_flint(c) for powers, c in terms.items()})
+
+
+def parse_cases(variables: Any, cases: Any) -> tuple[Calculus, list[tuple[Zone, Cell]]]:
+    """The sum of the cases, and each region as it is written beside its cell."""
+    names, zones, polys = variable_names(variables), [], []
+    for number, case in enumerate(listed(cases, "a list of cases"), 1):
+        with located(f"case {number}"):
+            if not isinstance(case, (list, tuple)) or len(case) != 2:
+                raise InputError("give a region and a polynomial, as in ('x1 >= 0', '2*x1')")
+            zones.append(_region(case[0], names))
+            polys.append(_polynomial(case[1], names))
+    bounds = [zone.matrix.entries() for zone in zones]
+    space = Calculus(names, 1, {}).fine_enough(c for b in bounds for c in b if isinstance(c, mpq))
+    found = [tuple(int(c * space.scale) if isinstance(c, mpq) else FREE for c in b) for b in bounds]
+    pieces = ((cell, space.anchored(cell, poly)) for cell, poly in zip(found, polys, strict=True))
+    return space.collected(pieces), list(zip(zones, found, strict=True))

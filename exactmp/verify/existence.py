@@ -60,6 +60,7 @@ def _ask_solver(
     import z3
 
     from exactmp.verify import paths
+    from exactmp.verify.terms import any_of
     from exactmp.verify.variables import Unknown, symbolic_matrices
 
     walk = paths.current_walk()
@@ -81,7 +82,7 @@ def _ask_solver(
                 and paths.solve(path.formula, deadline)[0] != z3.unsat
             ):
                 raise paths.Unsupported(f"its condition raises {type(path.outcome).__name__}")
-        formula = paths.any_of(*(path.formula for path in found if path.outcome is True))
+        formula = any_of(*(path.formula for path in found if path.outcome is True))
         constants = [constant for unknown in unknowns.values() for constant in unknown.constants]
         if walk:
             bound = constants and not isinstance(formula, bool)

@@ -16,9 +16,7 @@ from typing import Any
 import z3
 
 from exactmp.verify.claims import HypothesisUnmetError, truth
-
-# A z3 formula, or a bool where it is known without the solver.
-Formula = Any
+from exactmp.verify.terms import Formula, all_of, negated
 
 _MAX_DEPTH = 400
 # Paths are not tested for being possible until they are this long, as the test costs more.
@@ -60,27 +58,9 @@ class Path:
         last = self.conditions[-1] if self.conditions else None
         if last is not None and z3.is_not(last) and z3.is_and(last.arg(0)):
             for part in last.arg(0).children():
-                yield from Path((*self.conditions[:-1], z3.Not(part)), self.outcome).cases()
+                yield from Path((*self.conditions[:-1], negated(part)), self.outcome).cases()
         else:
             yield self.formula
-
-
-def all_of(*parts: Formula) -> Formula:
-    if any(part is False for part in parts):
-        return False
-    open_parts = [part for part in parts if part is not True]
-    return z3.And(open_parts) if len(open_parts) > 1 else open_parts[0] if open_parts else True
-
-
-def any_of(*parts: Formula) -> Formula:
-    if any(part is True for part in parts):
-        return True
-    open_parts = [part for part in parts if part is not False]
-    return z3.Or(open_parts) if len(open_parts) > 1 else open_parts[0] if open_parts else False
-
-
-def negated(part: Formula) -> Formula:
-    return not part if isinstance(part, bool) else z3.Not(part)
 
 
 def solve(
@@ -123,7 +103,7 @@ class _Walk:
         if index == len(self.answers):
             self.answers.append(True)
         answer = self.answers[index]
-        self.conditions.append(condition if answer else z3.Not(condition))
+        self.conditions.append(condition if answer else negated(condition))
         # The formula is kept too: z3 gives the id of a dropped formula to the next one.
         self.known[condition.get_id()] = condition, answer
         if index >= max(_PRUNE_FROM, self.repeated - 1):
@@ -180,6 +160,6 @@ def explore(function: Callable[[], Any], deadline: float) -> Iterator[Path]:
         if len(conditions) < len(expected) or not all(map(z3.eq, conditions, expected)):
             raise Unsupported("it compares other values each time that it runs")
         for index in range(walk.repeated, len(conditions)):
-            flipped = [*conditions[:index], z3.Not(conditions[index])]
+            flipped = [*conditions[:index], negated(conditions[index])]
             pending.append(([*walk.answers[:index], False], flipped))
         yield Path(tuple(conditions), outcome)

@@ -17,7 +17,8 @@ import z3
 from exactmp.errors import ToolkitError
 from exactmp.verify.claims import Claim
 from exactmp.verify.declarations import Declaration
-from exactmp.verify.paths import Formula, OutOfTime, Path, Unsupported, any_of, explore, solve
+from exactmp.verify.paths import OutOfTime, Path, Unsupported, explore, solve
+from exactmp.verify.terms import Formula, any_of
 from exactmp.verify.variables import Unknown, disguised, symbolic_matrices
 
 _KINDS = {"finite": "real", "eps": "real or ε", "top": "real, ε or ⊤"}

@@ -10,14 +10,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
 from typing import Any, NamedTuple, Self
 
-import z3
-
 from exactmp.algebra.literals import vector
 from exactmp.algebra.matrix import Matrix
 from exactmp.algebra.operators import MatrixOperators, check_shapes
 from exactmp.algebra.scalars import EPS, TOP, Infinity, Scalar, Vector, scalar
-from exactmp.verify.paths import Formula, Unsupported, all_of, any_of, decide, negated
-from exactmp.verify.symbolic_scalars import SymbolicScalar, Term, term_of
+from exactmp.verify.paths import Unsupported, decide
+from exactmp.verify.symbolic_scalars import SymbolicScalar, term_of
+from exactmp.verify.terms import Formula, Term, added, all_of, any_of, chosen, negated, not_above
 
 
 class Entry(NamedTuple):
@@ -38,19 +37,19 @@ class Entry(NamedTuple):
 
 
 def at_most(a: Entry, b: Entry) -> Formula:
-    return any_of(a.eps, b.top, all_of(negated(b.eps), negated(a.top), a.value <= b.value))
+    return any_of(a.eps, b.top, all_of(negated(b.eps), negated(a.top), not_above(a.value, b.value)))
 
 
 def oplus(a: Entry, b: Entry) -> Entry:
     if a.eps is True or b.eps is True:
         return b if a.eps is True else a
-    second = any_of(a.eps, all_of(negated(b.eps), a.value <= b.value))
-    return Entry(all_of(a.eps, b.eps), any_of(a.top, b.top), z3.If(second, b.value, a.value))
+    second = any_of(a.eps, all_of(negated(b.eps), not_above(a.value, b.value)))
+    return Entry(all_of(a.eps, b.eps), any_of(a.top, b.top), chosen(second, b.value, a.value))
 
 
 def otimes(a: Entry, b: Entry) -> Entry:
     eps = any_of(a.eps, b.eps)
-    return Entry(eps, all_of(negated(eps), any_of(a.top, b.top)), a.value + b.value)
+    return Entry(eps, all_of(negated(eps), any_of(a.top, b.top)), added(a.value, b.value))
 
 
 def opposite(a: Entry) -> Entry:

@@ -10,6 +10,7 @@ from __future__ import annotations
 import numbers
 import operator
 from collections.abc import Callable
+from functools import reduce
 from typing import Any, NoReturn
 
 import z3
@@ -17,9 +18,7 @@ from gmpy2 import mpq
 
 from exactmp.algebra.scalars import finite
 from exactmp.verify.paths import Unsupported, decide
-
-# A z3 term of sort Real.
-Term = Any
+from exactmp.verify.terms import Term, added, constant, multiplied, not_above, subtracted
 
 
 def term_of(value: Any) -> Term:
@@ -27,7 +26,7 @@ def term_of(value: Any) -> Term:
     if type(value) is SymbolicScalar:
         return value.term
     if isinstance(value, numbers.Rational):
-        return z3.RealVal(str(mpq(int(value.numerator), int(value.denominator))))
+        return constant(mpq(int(value.numerator), int(value.denominator)))
     if isinstance(value, numbers.Number):
         raise Unsupported(f"it computes with the inexact number {value}; wrap that in scalar()")
     return None
@@ -87,12 +86,12 @@ class SymbolicScalar:
             raise Unsupported(f"it needs the {name} of a variable")
         raise AttributeError(name)
 
-    __add__ = __radd__ = _arithmetic(operator.add)
-    __sub__, __rsub__ = _arithmetic(operator.sub), _arithmetic(lambda a, b: b - a)
-    __mul__ = __rmul__ = _arithmetic(operator.mul)
+    __add__ = __radd__ = _arithmetic(added)
+    __sub__, __rsub__ = _arithmetic(subtracted), _arithmetic(lambda a, b: subtracted(b, a))
+    __mul__ = __rmul__ = _arithmetic(multiplied)
     __truediv__, __rtruediv__ = _arithmetic(_quotient), _arithmetic(lambda a, b: _quotient(b, a))
-    __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
-    __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
+    __lt__, __le__ = _comparison(operator.lt), _comparison(not_above)
+    __gt__, __ge__ = _comparison(operator.gt), _comparison(lambda a, b: not_above(b, a))
     __eq__ = _comparison(operator.eq)
     __hash__ = _refusal("the hash")
     __repr__ = __str__ = __format__ = _refusal("the spelling")
@@ -114,7 +113,7 @@ class SymbolicScalar:
     def __pow__(self, exponent: int) -> SymbolicScalar:
         if type(exponent) is not int or not 0 <= exponent <= 64:
             raise Unsupported("it raises a variable to a power other than 0 to 64")
-        return SymbolicScalar(z3.Product([z3.RealVal(1), *[self.term] * exponent]))
+        return SymbolicScalar(reduce(multiplied, [self.term] * exponent, constant(mpq(1))))
 
 
 def exact_value(term: Term) -> mpq:

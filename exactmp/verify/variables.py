@@ -15,9 +15,9 @@ from exactmp.algebra.operators import symbolic_builder
 from exactmp.algebra.scalars import EPS, TOP, Infinity, Scalar, Vector
 from exactmp.verify.claims import assume
 from exactmp.verify.declarations import Declaration
-from exactmp.verify.paths import all_of, negated
 from exactmp.verify.symbolic_matrices import Entry, SymbolicMatrix
 from exactmp.verify.symbolic_scalars import exact_value
+from exactmp.verify.terms import all_of, negated
 
 
 @contextmanager

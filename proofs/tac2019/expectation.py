@@ -2,11 +2,22 @@
 
 from itertools import pairwise, product
 from math import prod
+from operator import itemgetter
 
 from gmpy2 import mpq
 
-from exactmp import Discrete, Law, RandomMatrix, Vector, distance, expected_max, finite
-from exactmp.verify import claim, random_matrices, vectors
+from exactmp import (
+    Discrete,
+    Law,
+    Matrix,
+    RandomMatrix,
+    Scalar,
+    Vector,
+    distance,
+    expected_max,
+    finite,
+)
+from exactmp.verify import claim, matrices, random_matrices, scalars, vectors
 
 
 @claim(
@@ -40,6 +51,20 @@ def continuity(C: RandomMatrix, x: Vector, step: Vector) -> bool:
         ):
             return False
     return True
+
+
+@claim(
+    "tac2019/lemma-1-outcomes",
+    "For each outcome of C, x ≤ y + δ gives Cx ≤ Cy + δ. The expectation of any law keeps that, "
+    "which is isotony for δ = 0, and continuity.",
+    expected="proved",
+    C=matrices("q", "n"),
+    x=matrices("n", 1),
+    y=matrices("n", 1),
+    delta=scalars("finite"),
+)
+def outcomes_move_little(C: Matrix, x: Matrix, y: Matrix, delta: Scalar) -> bool:
+    return C @ (x & delta * y) <= delta * (C @ y)
 
 
 def mean_by_quadrature(variables: list[Law]) -> mpq:
@@ -83,8 +108,31 @@ def expectation_is_the_integral(C: RandomMatrix, x: Vector) -> bool:
 
 @claim(
     "tac2019/equation-6-atoms",
+    "For two laws with finitely many equally likely values, equation 6 gives the mean over all "
+    "joint outcomes.",
+    expected="proved",
+    max_size=2,
+    first=vectors("m", "finite"),
+    second=vectors("n", "finite"),
+)
+def integral_of_steps(first: Vector, second: Vector) -> bool:
+    knots = sorted(
+        [(finite(x), k) for k, values in enumerate((first, second)) for x in values],
+        key=itemgetter(0),
+    )
+    area, passed = mpq(0), [0, 0]
+    for (left, k), (right, _) in pairwise(knots):
+        passed[k] += 1
+        area += (right - left) * prod(passed)
+    outcomes = [finite(max(pair)) for pair in product(first, second)]
+    return bool(knots[-1][0] * len(outcomes) - area == sum(outcomes))
+
+
+@claim(
+    "tac2019/equation-6-atoms-toolkit",
     "For laws with finitely many values, equation 6 gives the mean over all joint outcomes.",
     expected="checked",
+    max_size=0,
     first=vectors("m", "finite"),
     second=vectors("n", "finite"),
     third=vectors("p", "finite"),

@@ -2,7 +2,7 @@
 
 from hypothesis.strategies import integers
 
-from exactmp import IntervalMatrix, Law, Matrix, Scalar, Uniform, scalar
+from exactmp import IntervalMatrix, Law, Matrix, Scalar, Uniform, finite, scalar
 from exactmp.verify import assume, claim, exists, interval_matrices, laws, matrices, scalars
 
 
@@ -78,3 +78,18 @@ def moments_grow(X: Law, alpha: Scalar, beta: Scalar, p: int) -> bool:
 def moments_grow_on_the_positive_side(X: Law, alpha: Scalar, beta: Scalar, p: int) -> bool:
     assume(alpha >= beta, X.low + beta >= 0 or p % 2)
     return X.shift(alpha).moment(p) >= X.shift(beta).moment(p)
+
+
+@claim(
+    "thesis/lemma-c.2-corrected-outcomes",
+    "Under those conditions the inequality holds for each value of X, for p up to 6; and the "
+    "expectation of any law keeps it.",
+    expected="proved",
+    X=scalars("finite"),
+    alpha=scalars("finite"),
+    beta=scalars("finite"),
+)
+def powers_grow(X: Scalar, alpha: Scalar, beta: Scalar) -> bool:
+    assume(alpha >= beta)
+    high, low = finite(X + alpha), finite(X + beta)
+    return all(high**p >= low**p for p in range(7) if p % 2 or low >= 0)

@@ -1,25 +1,52 @@
 """Section 1.3.4 and Example 2.1 of Espindola-Winck (2022): spectral theory."""
 
-from exactmp import EPS, Matrix, Scalar, Spectrum, example, finite, model_spectrum, vector
+from itertools import combinations, product
+from math import factorial
+
+from exactmp import EPS, TOP, Matrix, Scalar, Spectrum, example, finite, model_spectrum, vector
 from exactmp.verify import Example, assume, claim, matrices, scalars
 
 RAILWAY = Matrix("2 5; 3 3")
 
 
+def lacks_eps(A: Matrix) -> bool:
+    return TOP * A == Matrix.full(A.shape[0], A.shape[1], TOP)
+
+
 def irreducible(A: Matrix) -> bool:
     n = A.shape[0]
-    return A.is_row_astic and EPS not in ((Matrix.identity(n) + A) ** n).entries()
+    return lacks_eps(A @ (Matrix.identity(n) + A) ** (n - 1))
 
 
 def by_traces(A: Matrix) -> Scalar:
-    n = A.shape[0]
-    loops = (((A**j)[i, i], j) for j in range(1, n + 1) for i in range(n))
-    return max((finite(weight) / j for weight, j in loops if weight is not EPS), default=EPS)
+    """Equation 1.20 for a matrix with a cycle, over the common denominator n!."""
+    n, greatest = A.shape[0], Matrix("ε")
+    for j, i in product(range(1, n + 1), range(n)):
+        greatest = greatest + (A**j).take([i], [i]) ** (factorial(n) // j)
+    return finite(greatest[0, 0]) / factorial(n)
 
 
 @claim(
     "thesis/theorem-1.2",
-    "An irreducible matrix has one eigenvalue: the greatest of trace(A^j)/j for j up to n.",
+    "An irreducible matrix has the eigenvalue λ, the greatest of trace(A^j)/j for j up to n, and "
+    "no other.",
+    expected="proved",
+    A=matrices("n", "n"),
+    v=matrices("n", 1),
+    other=scalars(),
+)
+def eigenvalue_by_traces(A: Matrix, v: Matrix, other: Scalar) -> bool:
+    assume(irreducible(A))
+    rate, n = by_traces(A), A.shape[0]
+    paths = (Matrix.identity(n) + -rate * A) ** (n - 1)
+    columns = (paths.take(None, [j]) for j in range(n))
+    is_eigenvalue = any(A @ column == rate * column for column in columns)
+    return is_eigenvalue and (other == rate or A @ v != other * v or v == Matrix.full(n, 1))
+
+
+@claim(
+    "thesis/theorem-1.2-toolkit",
+    "The toolkit finds that eigenvalue alone, with finite eigenvectors.",
     expected="checked",
     max_size=0,
     A=matrices(4, 4),
@@ -72,7 +99,21 @@ def irreducible_as_printed(A: Matrix) -> bool:
 
 @claim(
     "thesis/theorem-1.2-footnote-corrected",
-    "A matrix is irreducible exactly if its graph is strongly connected: A* has no ε.",
+    "A matrix is irreducible, so that no order of its rows makes it block triangular, exactly if "
+    "its graph is strongly connected: A* has no ε.",
+    expected="proved",
+    A=matrices("n", "n"),
+)
+def irreducible_by_blocks(A: Matrix) -> bool:
+    nodes = range(A.shape[0])
+    parts = (part for size in nodes[1:] for part in combinations(nodes, size))
+    blocks = (A.take(part, [j for j in nodes if j not in part]) for part in parts)
+    return lacks_eps(A.star()) == all(block != Matrix.full(*block.shape) for block in blocks)
+
+
+@claim(
+    "thesis/theorem-1.2-footnote-corrected-toolkit",
+    "The toolkit calls a matrix irreducible exactly if A* has no ε.",
     expected="checked",
     max_size=0,
     A=matrices("n", "n"),
@@ -83,8 +124,24 @@ def irreducible_by_paths(A: Matrix) -> bool:
 
 @claim(
     "thesis/remark-1.10",
-    "A reducible matrix may have several eigenvalues, and an irreducible one several independent "
-    "eigenvectors.",
+    "A reducible matrix may have several eigenvalues, as diag(a, b) has; and an irreducible one "
+    "several independent eigenvectors, as (e a; a e) has for every a < e.",
+    expected="proved",
+    a=scalars("finite"),
+    b=scalars("finite"),
+)
+def families(a: Scalar, b: Scalar) -> bool:
+    assume(a < 0)
+    apart, first, second = Matrix([[a, EPS], [EPS, b]]), Matrix("0; ε"), Matrix("ε; 0")
+    joined = Matrix([[0, a], [a, 0]])
+    u, v = joined @ first, joined @ second
+    several_values = apart @ first == a * first and apart @ second == b * second
+    return several_values and irreducible(joined) and joined**2 == joined and u @ u.ldiv(v) != v
+
+
+@claim(
+    "thesis/remark-1.10-toolkit",
+    "The toolkit finds both eigenvalues of the one, and both eigenvectors of the other.",
     expected="checked",
 )
 def several() -> bool:

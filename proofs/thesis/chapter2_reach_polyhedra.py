@@ -37,7 +37,7 @@ UNIT = Matrix("0")
 
 
 @claim(
-    "thesis/lemma-2.1",
+    "thesis/lemma-2.1-toolkit",
     "The image of a convex hull under an interval matrix is the hull of its vertices' boxes "
     "(Algorithm 2.2): y lies in that hull exactly if some x of the set can give y.",
     expected="checked",
@@ -116,6 +116,11 @@ def measurement_set(C: IntervalMatrix, x: Matrix, z: Matrix) -> bool:
     return explains(C, x, z) == (left >= right)
 
 
+def is_ray(x: Matrix, bound: Matrix) -> bool:
+    """With ε for the constant, only the half-space of the upper bounds can fail."""
+    return x != Matrix.full(*x.shape) and -bound.T @ x <= Matrix("ε")
+
+
 def has_no_ray(C: RandomMatrix, x: Vector) -> bool:
     return Polyhedron.from_measurement(C.bounds, C.bounds.upper @ x).rays.shape[0] == 0
 
@@ -132,6 +137,21 @@ claim(
 @claim(
     "thesis/lemma-2.4-corrected",
     "It has no ray exactly if every state is observed.",
+    expected="proved",
+    C=matrices("q", "n"),
+    x=matrices("n", 1),
+    z=MEASURED,
+)
+def only_unobserved_states_are_rays(C: Matrix, x: Matrix, z: Matrix) -> bool:
+    if C.is_column_astic:
+        return not is_ray(x, C.ldiv(z))
+    units = Matrix.identity(x.shape[0])
+    return any(is_ray(units.take(None, [j]), C.ldiv(z)) for j in range(x.shape[0]))
+
+
+@claim(
+    "thesis/lemma-2.4-corrected-toolkit",
+    "The toolkit's polyhedron has no ray exactly if every state is observed.",
     expected="checked",
     C=random_matrices(uniform=True),
     x=vectors(kind="finite"),
@@ -183,6 +203,19 @@ def corrected_box(C: IntervalMatrix, box: IntervalMatrix, x: Matrix, z: Matrix) 
 @claim(
     "thesis/corollary-2.3",
     "That set has no ray, even with unobserved states.",
+    expected="proved",
+    C=matrices("q", "n"),
+    upper=matrices("n", 1),
+    x=matrices("n", 1),
+    z=MEASURED,
+)
+def a_box_leaves_no_ray(C: Matrix, upper: Matrix, x: Matrix, z: Matrix) -> bool:
+    return not is_ray(x, upper & C.ldiv(z))
+
+
+@claim(
+    "thesis/corollary-2.3-toolkit",
+    "The toolkit finds no ray in that set.",
     expected="checked",
     C=random_matrices(uniform=True),
     box=boxes(),
@@ -205,6 +238,27 @@ def example_from_a_point() -> Example:
 
 @claim(
     "thesis/remark-2.17",
+    "From a known state and input, the next state ranges over the box between the products with "
+    "the bounds.",
+    expected="proved",
+    max_size=2,
+    A=interval_matrices("n", "n"),
+    B=interval_matrices("n", 1),
+    x=matrices("n", 1),
+    u=matrices(1, 1),
+    target=STATE,
+)
+def next_state_fills_a_box(
+    A: IntervalMatrix, B: IntervalMatrix, x: Matrix, u: Matrix, target: Matrix
+) -> bool:
+    low, high = A.lower @ x + B.lower @ u, A.upper @ x + B.upper @ u
+    y = (target & high) + low
+    a, b = y.rdiv(x) & A.upper, y.rdiv(u) & B.upper
+    return a in A and b in B and a @ x + b @ u == y
+
+
+@claim(
+    "thesis/remark-2.17-toolkit",
     "From a known state, the next one ranges over a box; from a box, equation 2.50 gives the least "
     "box around the image.",
     expected="checked",
@@ -259,6 +313,34 @@ def useless_entries(C: Matrix, bound: Matrix, x: Matrix, z: Matrix) -> bool:
 @claim(
     "thesis/procedure-2.2",
     "The box of equation 2.55 is the least that holds the states of a box which can give the "
+    "measurement: it holds each such x, and each of its ends is attained.",
+    expected="proved",
+    max_size=2,
+    C=SENSORS,
+    box=interval_matrices("n", 1),
+    x=STATE,
+    z=MEASURED,
+)
+def box_is_least(C: IntervalMatrix, box: IntervalMatrix, x: Matrix, z: Matrix) -> bool:
+    def fits(point: Matrix) -> bool:
+        return point in box and explains(C, point, z)
+
+    (q, n), lower, upper = C.shape, box.lower, box.upper & C.lower.ldiv(z)
+    if not fits(upper):
+        return not fits(x)
+    units = [Matrix.identity(n).take(None, [j]) for j in range(n)]
+    for i in range(q):
+        needed = C.upper.take([i]).ldiv(z.take([i]))
+        able = [j for j in range(n) if needed.take([j]) <= upper.take([j])]
+        if len(able) == 1:
+            lower = lower + units[able[0]] @ needed.take(able)
+    lowest = (upper & -(unit @ -lower.take([j])) for j, unit in enumerate(units))
+    return lower <= upper and all(map(fits, lowest)) and (lower <= x <= upper or not fits(x))
+
+
+@claim(
+    "thesis/procedure-2.2-toolkit",
+    "The box of equation 2.55 is the least that holds the states of a box which can give the "
     "measurement.",
     expected="checked",
     model=models(),
@@ -275,6 +357,20 @@ def least_box(model: Model, step: Vector) -> bool:
 
 @claim(
     "thesis/remark-2.38",
+    "With one sensor for each state, the states that can give a measurement form a box. The "
+    "sensors are taken in the order of their states.",
+    expected="proved",
+    delays=interval_matrices("n", 1, "finite"),
+    x=STATE,
+    z=matrices("n", 1, "finite"),
+)
+def one_sensor_each(delays: IntervalMatrix, x: Matrix, z: Matrix) -> bool:
+    C = IntervalMatrix(diagonal(delays.lower), diagonal(delays.upper))
+    return explains(C, x, z) == (C.upper.ldiv(z) <= x <= C.lower.ldiv(z))
+
+
+@claim(
+    "thesis/remark-2.38-toolkit",
     "With one sensor for each state, the states that can give a measurement form a box.",
     expected="checked",
     max_size=0,

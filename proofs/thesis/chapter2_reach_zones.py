@@ -3,9 +3,12 @@
 from itertools import combinations
 
 from exactmp import (
+    EPS,
+    TOP,
     Box,
     Interval,
     IntervalMatrix,
+    Matrix,
     Model,
     PiecewiseAffine,
     RandomMatrix,
@@ -16,7 +19,16 @@ from exactmp import (
     run_reach,
     vector,
 )
-from exactmp.verify import Example, claim, models, random_matrices, vectors, zones
+from exactmp.verify import (
+    Example,
+    claim,
+    interval_matrices,
+    matrices,
+    models,
+    random_matrices,
+    vectors,
+    zones,
+)
 
 DYNAMICS = IntervalMatrix("[4,6] [3,5]; [3,7] [4,5]")
 SENSOR = IntervalMatrix("[1,3] [e,2]")
@@ -60,6 +72,20 @@ def uncertain_regions() -> Example:
 
 @claim(
     "thesis/equation-2.18",
+    "For each row the regions cover the space, and in each the chosen column gives the upper "
+    "bound; without uncertainty that is the affine form 1.14.",
+    expected="proved",
+    row=matrices(1, "n"),
+    x=matrices("n", 1, "finite"),
+)
+def regions_cover(row: Matrix, x: Matrix) -> bool:
+    terms = [(row.take(None, [j]), x.take([j])) for j in range(x.shape[0])]
+    chosen = [a @ value for a, value in terms if x.rdiv(value) <= row.ldiv(a)]
+    return bool(chosen) and all(bound == row @ x for bound in chosen)
+
+
+@claim(
+    "thesis/equation-2.18-toolkit",
     "The regions cover the space, and in each the chosen columns give the upper bounds; without "
     "uncertainty that is the affine form 1.14.",
     expected="checked",
@@ -101,6 +127,24 @@ claim(
 
 @claim(
     "thesis/remark-2.9",
+    "The explicit form with independent entries encloses the implicit system.",
+    expected="proved",
+    max_size=2,
+    now=interval_matrices("n", "n"),
+    before=interval_matrices("n", "n"),
+    x=matrices("n", 1),
+    y=matrices("n", 1),
+)
+def enclosure(now: IntervalMatrix, before: IntervalMatrix, x: Matrix, y: Matrix) -> bool:
+    n = x.shape[0]
+    mask = Matrix([[TOP if i > j else EPS for j in range(n)] for i in range(n)])
+    A0 = IntervalMatrix(now.lower & mask, now.upper & mask)
+    is_possible = A0.lower @ y + before.lower @ x <= y <= A0.upper @ y + before.upper @ x
+    return not is_possible or y in A0.star() @ before @ x
+
+
+@claim(
+    "thesis/remark-2.9-toolkit",
     "The explicit form with independent entries encloses the implicit system.",
     expected="checked",
     cost=2,

@@ -1,17 +1,9 @@
-"""Section 2.3.3 of Espindola-Winck (2022): difference-bound matrices."""
+"""Section 2.3.3 of Espindola-Winck (2022): its examples and remarks, on the toolkit's zones."""
 
 from itertools import product
 
 from exactmp import EPS, TOP, Box, Matrix, Vector, Zone, ZoneUnion, finite, vector
-from exactmp.verify import Example, assume, boxes, claim, matrices, vectors, zones
-
-BOUNDS = matrices("n", "n", "top")
-POINT = matrices("n", 1, "finite")
-
-
-def within(x: Matrix, D: Matrix) -> bool:
-    """x_i − x_j ≤ d_ij throughout. Here the first entry of x stands for the constant."""
-    return x.rdiv(x) <= D
+from exactmp.verify import Example, boxes, claim, vectors, zones
 
 
 def nearby(zone: Zone, start: Vector) -> list[Vector]:
@@ -23,7 +15,7 @@ def nearby(zone: Zone, start: Vector) -> list[Vector]:
 
 
 @claim(
-    "thesis/remark-2.11",
+    "thesis/remark-2.11-toolkit",
     "A zone with a point has one canonical form: it describes the same set, and none of its bounds "
     "can be tightened.",
     expected="checked",
@@ -44,17 +36,6 @@ def canonical_form(zone: Zone, x: Vector) -> bool:
     return same_points and (again.matrix, again.strict) == (zone.matrix, zone.strict)
 
 
-@claim(
-    "thesis/remark-2.11-closure",
-    "The shortest-path closure of a matrix of bounds has the same solutions.",
-    expected="proved",
-    D=BOUNDS,
-    x=POINT,
-)
-def closure_keeps_solutions(D: Matrix, x: Matrix) -> bool:
-    return within(x, D) == within(x, -(-D).star())
-
-
 @claim("thesis/example-2.9", "A canonical form, and an empty zone.", expected="reproduced")
 def example_canonical() -> Example:
     first, second = (Zone(f"x1 >= {low}, x2 <= 5, x1 - x2 <= 4") for low in (3, 11))
@@ -63,7 +44,7 @@ def example_canonical() -> Example:
 
 
 @claim(
-    "thesis/remark-2.12",
+    "thesis/remark-2.12-toolkit",
     "Deleting a row and a column of the canonical form projects the zone.",
     expected="checked",
     zone=zones(3),
@@ -76,7 +57,7 @@ def projection(zone: Zone, x: Vector) -> bool:
 
 
 @claim(
-    "thesis/remark-2.13",
+    "thesis/remark-2.13-toolkit",
     "The product of two matrices of bounds describes the Cartesian product.",
     expected="checked",
     first=zones(2),
@@ -101,7 +82,7 @@ def example_product() -> Example:
 
 
 @claim(
-    "thesis/remark-2.14",
+    "thesis/remark-2.14-toolkit",
     "A box is the zone whose first row and column hold its ends.",
     expected="checked",
     max_size=0,
@@ -111,19 +92,6 @@ def example_product() -> Example:
 def boxes_are_zones(box: Box, x: Vector) -> bool:
     zone = Zone.from_box(box)
     return zone.box() == box and all((p in zone) == (p in box) for p in nearby(zone, x))
-
-
-@claim(
-    "thesis/remark-2.15",
-    "If D ≤ E, the zone of D lies in that of E.",
-    expected="proved",
-    D=BOUNDS,
-    E=BOUNDS,
-    x=POINT,
-)
-def order_gives_inclusion(D: Matrix, E: Matrix, x: Matrix) -> bool:
-    assume(within(x, D & E))
-    return within(x, E)
 
 
 @claim(
@@ -142,19 +110,6 @@ def inclusion_test(first: Zone, second: Zone) -> bool:
             ):
                 return False
     return first <= first.hull(second) and second <= first.hull(second)
-
-
-@claim(
-    "thesis/remark-2.16",
-    "The entrywise minimum describes the intersection, and the maximum holds the union.",
-    expected="proved",
-    D=BOUNDS,
-    E=BOUNDS,
-    x=POINT,
-)
-def minimum_and_maximum(D: Matrix, E: Matrix, x: Matrix) -> bool:
-    in_d, in_e = within(x, D), within(x, E)
-    return within(x, D & E) == (in_d and in_e) and within(x, D + E) >= (in_d or in_e)
 
 
 @claim("thesis/example-2.11", "The intersection and the hull of two boxes.", expected="reproduced")

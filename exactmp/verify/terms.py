@@ -1,0 +1,75 @@
+"""Formulas and real terms of z3, built through its C interface.
+
+The operators of z3's Python classes check and coerce every operand, which takes several times as
+long as solving. The sorts here are known.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import z3
+from gmpy2 import mpq
+
+# A z3 formula, or a bool where it is known without the solver.
+Formula = Any
+# A z3 term of sort Real.
+Term = Any
+
+
+def _made(kind: Any, maker: Any, *parts: Any) -> Any:
+    context = parts[0].ctx
+    return kind(maker(context.ref(), *(part.ast for part in parts)), context)
+
+
+def _joined(kind: Any, maker: Any, parts: Sequence[Any]) -> Any:
+    context, count = parts[0].ctx, len(parts)
+    return kind(maker(context.ref(), count, (z3.Ast * count)(*(p.ast for p in parts))), context)
+
+
+def _connected(maker: Any, parts: Sequence[Formula], decisive: bool) -> Formula:
+    if any(part is decisive for part in parts):
+        return decisive
+    unknown = [part for part in parts if not isinstance(part, bool)]
+    if len(unknown) > 1:
+        return _joined(z3.BoolRef, maker, unknown)
+    return unknown[0] if unknown else not decisive
+
+
+def all_of(*parts: Formula) -> Formula:
+    return _connected(z3.Z3_mk_and, parts, False)
+
+
+def any_of(*parts: Formula) -> Formula:
+    return _connected(z3.Z3_mk_or, parts, True)
+
+
+def negated(part: Formula) -> Formula:
+    return not part if isinstance(part, bool) else _made(z3.BoolRef, z3.Z3_mk_not, part)
+
+
+@lru_cache(maxsize=1024)
+def constant(value: mpq) -> Term:
+    return z3.RealVal(str(value))
+
+
+def added(a: Term, b: Term) -> Term:
+    return _joined(z3.ArithRef, z3.Z3_mk_add, (a, b))
+
+
+def subtracted(a: Term, b: Term) -> Term:
+    return _joined(z3.ArithRef, z3.Z3_mk_sub, (a, b))
+
+
+def multiplied(a: Term, b: Term) -> Term:
+    return _joined(z3.ArithRef, z3.Z3_mk_mul, (a, b))
+
+
+def not_above(a: Term, b: Term) -> Formula:
+    return _made(z3.BoolRef, z3.Z3_mk_le, a, b)
+
+
+def chosen(condition: Formula, then: Term, otherwise: Term) -> Term:
+    if isinstance(condition, bool):
+        return then if condition else otherwise
+    return _made(z3.ArithRef, z3.Z3_mk_ite, condition, then, otherwise)

@@ -5,12 +5,13 @@ from collections.abc import Iterable
 
 # Past this many characters, a notebook shows the plain form.
 _LONGEST = 20_000
-_ESCAPES = {char: "\\" + char for char in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
+# These are set as mathematics, where LaTeX and MathJax agree on them.
+_SIGNS = {char: "\\" + char for char in "#$%&_{}"} | {
+    "\\": r"\backslash",
+    "^": r"\hat{\ }",
+    "~": r"\sim",
+    "<": "<",
+    ">": ">",
 }
 _WORDS = (
     (r"-inf|ε", r"\\varepsilon"),
@@ -51,7 +52,9 @@ def math(value: object) -> str:
 
 
 def text(name: str) -> str:
-    return r"\text{" + "".join(_ESCAPES.get(c, c if c.isprintable() else " ") for c in name) + "}"
+    printable = "".join(c if c.isprintable() else " " for c in name)
+    parts = re.split(f"([{re.escape(''.join(_SIGNS))}])", printable)
+    return "".join(f"{{{_SIGNS[p]}}}" if p in _SIGNS else rf"\text{{{p}}}" for p in parts if p)
 
 
 def lines(rows: Iterable[str], environment: str) -> str:

@@ -17,6 +17,7 @@ from exactmp.sets.constraints import Bound
 from exactmp.sets.zones import Zone
 
 MAX_DEGREE = 10_000
+MAX_VARIABLES = 1_000
 _NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*+")
 _POWER = re.compile(r"([A-Za-z_]\w*+)(?:\s*+\^\s*+([0-9]{1,9}))?")
 # A sign starts a term, unless it belongs to the exponent of a number.
@@ -25,10 +26,12 @@ _TERM_START = re.compile(r"(?<![0-9.][eE])(?=[+-])")
 
 def variable_names(given: Any) -> tuple[str, ...]:
     names = tuple(given.split() if isinstance(given, str) else listed(given, "a list of names"))
-    for index, name in enumerate(names):
+    seen = set()
+    for name in names:
         is_plain = isinstance(name, str) and name.isascii() and name.isidentifier()
-        if not is_plain or name in names[:index]:
+        if not is_plain or name in seen:
             raise InputError(f"{quoted(name)} is taken or is no plain name; give one such as x1")
+        seen.add(name)
     return names
 
 
@@ -90,6 +93,7 @@ def _polynomial(source: object, names: tuple[str, ...]) -> Poly:
 def parse_cases(variables: Any, cases: Any) -> tuple[Calculus, list[tuple[Zone, Cell]]]:
     """The sum of the cases, and each region as it is written beside its cell."""
     names, zones, polys = variable_names(variables), [], []
+    whole_number("the number of variables", len(names), most=MAX_VARIABLES)
     for number, case in enumerate(listed(cases, "a list of cases"), 1):
         with located(f"case {number}"):
             if not isinstance(case, (list, tuple)) or len(case) != 2:

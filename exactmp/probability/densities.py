@@ -16,7 +16,6 @@ from exactmp.probability.calculus import Calculus
 from exactmp.probability.cases import (
     parse_cases,
     spelled_cases,
-    spelled_region,
     variable_names,
     zone_of,
 )
@@ -195,10 +194,10 @@ class JointDensity(latex.Typeset):
         return f"JointDensity({list(self.variables)}, {self.cases()})"
 
     def to_latex(self) -> str:
-        rows = []
-        for face, part in self.faces.items():
-            where = r"\text{ on }" + latex.text(spelled_region(face, self.variables))
-            rows.append(part.to_latex() + where * bool(str(face)))
+        rows = [
+            r"\text{on a face: }" * bool(str(face)) + part.to_latex()
+            for face, part in self.faces.items()
+        ]
         return latex.lines(rows or ["0"], "gathered")
 
     def _repr_latex_(self) -> str | None:

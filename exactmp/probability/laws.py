@@ -174,6 +174,10 @@ class Law(latex.Typeset):
     def __repr__(self) -> str:
         return f"law({str(self)!r})"
 
+    def to_latex(self) -> str:
+        is_named = not str(self).startswith("cdf")
+        return latex.math(self) if is_named else f"F(t) = {self.cdf.to_latex()}"
+
 
 class Uniform(Law):
     """Uniform between two ends. With equal ends it is a constant.

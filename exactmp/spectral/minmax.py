@@ -141,10 +141,16 @@ class MinMaxSystem(latex.Typeset):
         return Vector(x - point[0] for x in point)
 
     def formulas(self) -> list[str]:
-        def spelled(clause: Clause) -> str:
-            return f"max({', '.join(f'x{k + 1} + {w}' for k, w in sorted(clause.items()))})"
+        def term(k: int, weight: mpq) -> str:
+            return f"x{k + 1}" + f" {'-' if weight < 0 else '+'} {abs(weight)}" * bool(weight)
 
-        return [f"min({', '.join(map(spelled, clauses))})" for clauses in self.clauses]
+        def call(name: str, parts: list[str]) -> str:
+            return f"{name}({', '.join(parts)})" if parts[1:] else parts[0]
+
+        return [
+            call("min", [call("max", [term(*item) for item in sorted(c.items())]) for c in clauses])
+            for clauses in self.clauses
+        ]
 
     def __eq__(self, other: object) -> bool:
         return self.clauses == other.clauses if isinstance(other, MinMaxSystem) else NotImplemented

@@ -87,7 +87,7 @@ def test_matrices_go_to_numpy_sympy_and_latex_and_back():
 def test_names_stay_text_in_latex():
     name = r"\input{a}$^_"
     for value in (Model("1", name=name), EventGraph([(name, name, 1)])):
-        assert r"\text{\textbackslash{}input\{a\}\$\textasciicircum{}\_}" in value.to_latex()
+        assert r"{\backslash}\text{input}{\{}\text{a}{\}}{\$}{\hat{\ }}{\_}" in value.to_latex()
 
 
 def test_reference_has_exact_values_by_claim_id(cli):

@@ -16,8 +16,12 @@ class Described(ABC):
     def __hash__(self) -> int:
         return hash(repr(self))
 
+    def _unspelled(self) -> dict[str, Any]:
+        """The arguments with laws as objects: a computed one may be past the limits on texts."""
+        return self.arguments()
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(type(self), **self.arguments()), ()
+        return partial(type(self), **self._unspelled()), ()
 
     def __repr__(self) -> str:
         keys = ", ".join(f"{key}={value!r}" for key, value in self.arguments().items())

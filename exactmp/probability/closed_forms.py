@@ -71,6 +71,9 @@ class MaximumFormulas(Described):
     def arguments(self) -> dict[str, Any]:
         return {"row": list(map(str, self._delays)), "names": list(self.variables)}
 
+    def _unspelled(self) -> dict[str, Any]:
+        return self.arguments() | {"row": self._delays}
+
     def _formula(self, pieces: Iterable[tuple[Cell, Poly]], with_t: bool) -> Formula:
         joined = replace(self._space, pieces=cells.merged(p for p in pieces if not p[1].is_zero()))
         return Formula.from_calculus(joined if with_t else joined.without_last())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 from exactmp.algebra import latex
@@ -193,16 +193,12 @@ class Model(Described, latex.Typeset):
         return keys
 
     def _unspelled(self) -> dict[str, Any]:
-        # A computed law may be past the limits on spelled ones.
         return self.arguments() | dict(self.matrices())
 
     def replace(self, **changes: Any) -> Model:
         """The model with some keys exchanged. ``None`` removes a key."""
         keys = self._unspelled() | changes
         return Model(**{key: value for key, value in keys.items() if value is not None})
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Model, **self._unspelled()), ()
 
     def to_latex(self) -> str:
         parts = [f"{key[0]}_{{{key[1:]}}} = {matrix.to_latex()}" for key, matrix in self.matrices()]

@@ -11,10 +11,13 @@ from exactmp import (
     EventGraph,
     InputError,
     Matrix,
+    MaximumFormulas,
     Model,
+    Uniform,
     example,
     from_json,
     make_filter,
+    maximum,
     output_formulas,
     read_json,
     to_json,
@@ -57,6 +60,12 @@ def test_a_posterior_is_stored_whole():
     estimator = make_filter(example("thesis-example-3.3"), "bayes")
     estimator.run(["6.537", "11.158"])
     assert from_json(to_json(estimator.posterior)).moments() == estimator.posterior.moments()
+
+
+def test_a_computed_law_past_the_limit_on_texts_pickles_within_a_value():
+    steep = maximum([Uniform(0, 1)] * 250)
+    for value in (Model([[steep]]), MaximumFormulas([steep, "[0,1]"])):
+        assert pickle.loads(pickle.dumps(value)) == value
 
 
 def test_densities_and_formulas_pickle():

@@ -5,7 +5,7 @@ from typing import Final
 import gmpy2
 from gmpy2 import mpq, mpz
 
-from exactmp.algebra.scalars import EPS, Infinity, Scalar
+from exactmp.algebra.scalars import EPS, Infinity, Scalar, finite
 
 RESOLUTION: Final = mpq(1, 10**9)
 
@@ -27,7 +27,7 @@ def round_nearest(value: Scalar, grid: mpq) -> Scalar:
 
 def from_float(value: float, grid: mpq) -> mpq:
     """The multiple of ``grid`` that is nearest to the result of a numerical step."""
-    return round_down(mpq(float(value)) + grid / 2, grid)
+    return finite(round_nearest(mpq(float(value)), grid))
 
 
 def square_root(value: Scalar, grid: mpq) -> Scalar:

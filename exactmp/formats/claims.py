@@ -66,7 +66,8 @@ def _reading_order(claim: Claim) -> list[str]:
 @cache
 def catalogue() -> tuple[Claim, ...]:
     """The claims of the papers and of the toolkit, in the order of their ids."""
-    claims = [claim for file in sorted(PROOFS.glob("*/*.py")) for claim in read_claims(file)]
+    files = sorted(PROOFS.glob("*/[!_]*.py"))  # The others hold what claim files share.
+    claims = [claim for file in files for claim in read_claims(file)]
     _refuse_repeats(claims)
     return tuple(sorted(claims, key=_reading_order))
 

@@ -73,8 +73,8 @@ def _place(number: int, table: dict[str, Any]) -> Place:
 def model_file(source: PathLike, folder: str = ".") -> PathLike:
     """A path as it is; for a bare name that is no file, that of a bundled example of one kind."""
     path, name = Path(source), str(source)
-    if name in bundled(folder) and not path.is_file():
-        return bundled(folder)[name]
+    if not path.is_file() and (found := bundled(folder).get(name)):
+        return found
     if path.exists() or len(path.parts) > 1 or path.suffix[1:].isalpha():
         return source
     for other, use in _USES.items():

@@ -57,7 +57,7 @@ def spelled_cases(calculus: Calculus) -> list[tuple[str, str]]:
     ]
 
 
-def _position(name: str, names: Sequence[str]) -> int:
+def variable_index(name: str, names: Sequence[str]) -> int:
     if name not in names:
         raise unknown("variable", name, names)
     return names.index(name)
@@ -66,7 +66,9 @@ def _position(name: str, names: Sequence[str]) -> int:
 def _region(text: object, names: Sequence[str]) -> Zone:
     if not isinstance(text, str):
         raise InputError(f"{quoted(text)} is not a region; give a text such as '0 <= x1 < 4'")
-    zone = Zone(_NAME.sub(lambda match: f"x{_position(match[0], names) + 1}", text), len(names))
+    zone = Zone(
+        _NAME.sub(lambda match: f"x{variable_index(match[0], names) + 1}", text), len(names)
+    )
     if zone.is_empty:
         raise InputError(f"the region {quoted(text)} has no point; leave it out")
     return zone
@@ -81,7 +83,7 @@ def _polynomial(source: object, names: tuple[str, ...]) -> Poly:
         powers, weight = [0] * max(1, len(names)), -ONE if term.startswith("-") else ONE
         for factor in map(str.strip, term.lstrip("+-").split("*")):
             if power := _POWER.fullmatch(factor):
-                powers[_position(power[1], names)] += int(power[2] or 1)
+                powers[variable_index(power[1], names)] += int(power[2] or 1)
             else:
                 with located("write the polynomial multiplied out, as in 1/2*x1^2 - x2"):
                     weight *= finite(factor)

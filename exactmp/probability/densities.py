@@ -10,12 +10,13 @@ from gmpy2 import mpq
 
 from exactmp.algebra import latex
 from exactmp.algebra.scalars import ScalarLike, Vector, finite
-from exactmp.errors import InputError, unknown
+from exactmp.errors import InputError
 from exactmp.probability import cells
 from exactmp.probability.calculus import Calculus
 from exactmp.probability.cases import (
     parse_cases,
     spelled_cases,
+    variable_index,
     variable_names,
     zone_of,
 )
@@ -56,8 +57,7 @@ class JointDensity(latex.Typeset):
 
     def _known(self, *names: str) -> None:
         for name in names:
-            if name not in self.variables:
-                raise unknown("variable", name, self.variables)
+            variable_index(name, self.variables)
 
     def with_maximum(self, name: str, terms: Any) -> JointDensity:
         """Add the variable max(source + delay) over a mapping, or a list of such pairs.

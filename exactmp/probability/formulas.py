@@ -12,10 +12,16 @@ from gmpy2 import mpq
 from exactmp.algebra import latex
 from exactmp.algebra.literals import vector
 from exactmp.algebra.scalars import ZERO, finite, to_sympy
-from exactmp.errors import InputError, unknown
+from exactmp.errors import InputError
 from exactmp.probability import cells
 from exactmp.probability.calculus import Calculus
-from exactmp.probability.cases import parse_cases, spelled_cases, spelled_region, zone_of
+from exactmp.probability.cases import (
+    parse_cases,
+    spelled_cases,
+    spelled_region,
+    variable_index,
+    zone_of,
+)
 from exactmp.probability.cells import Poly
 from exactmp.probability.polynomials import from_flint
 from exactmp.sets.constraints import Bound
@@ -125,9 +131,8 @@ class Formula(latex.Typeset):
 
     def diff(self, variable: str) -> Formula:
         """The derivative within each region."""
-        if variable not in self.variables:
-            raise unknown("variable", variable, self.variables)
-        slopes = ((cell, poly.derivative(variable)) for cell, poly in self._calculus.pieces.items())
+        index = variable_index(variable, self.variables)
+        slopes = ((cell, poly.derivative(index)) for cell, poly in self._calculus.pieces.items())
         pieces = cells.merged((cell, poly) for cell, poly in slopes if not poly.is_zero())
         return Formula.from_calculus(Calculus(self.variables, self._calculus.scale, pieces))
 

@@ -107,11 +107,12 @@ def canonical_form(model: Model) -> ExplicitForm:
 
 def model_spectrum(model: Model, *, min_plus: bool = False) -> SpectrumBounds:
     """The spectra of a model without its inputs, with every delay least and greatest."""
+    lags = checked_model(model).lags["A"]
 
     def extreme(end: str) -> Spectrum:
         arcs = [
             (j, i, getattr(law, end), lag)
-            for lag, matrix in checked_model(model).lags["A"].items()
+            for lag, matrix in lags.items()
             for i, row in enumerate(matrix.arcs)
             for j, law in row.items()
         ]

@@ -3,14 +3,12 @@
 from itertools import combinations, product
 from math import factorial
 
-from exactmp import EPS, TOP, Matrix, Scalar, Spectrum, example, finite, model_spectrum, vector
+from _thesis_matrices import lacks_eps
+
+from exactmp import EPS, Matrix, Scalar, Spectrum, example, finite, model_spectrum, vector
 from exactmp.verify import Example, assume, claim, matrices, scalars
 
 RAILWAY = Matrix("2 5; 3 3")
-
-
-def lacks_eps(A: Matrix) -> bool:
-    return TOP * A == Matrix.full(A.shape[0], A.shape[1], TOP)
 
 
 def irreducible(A: Matrix) -> bool:

@@ -1,6 +1,8 @@
 """Section 2.3.3 of Espindola-Winck (2022): its remarks, on matrices of non-strict bounds."""
 
-from exactmp import TOP, IntervalMatrix, Matrix
+from _thesis_matrices import lacks_eps, spanned
+
+from exactmp import IntervalMatrix, Matrix
 from exactmp.verify import assume, claim, interval_matrices, matrices
 
 BOUNDS = matrices("n", "n", "top")
@@ -18,11 +20,11 @@ def closure(D: Matrix) -> Matrix:
 
 def is_consistent(D: Matrix) -> bool:
     """Whether no bound of the closure is −∞, as those on a negative cycle are."""
-    return TOP * closure(D) == Matrix.full(D.shape[0], D.shape[1], TOP)
+    return lacks_eps(closure(D))
 
 
 def is_finite(x: Matrix) -> bool:
-    return TOP * x == TOP * -x == Matrix.full(x.shape[0], 1, TOP)
+    return lacks_eps(x) and lacks_eps(-x)
 
 
 @claim(
@@ -167,4 +169,4 @@ def half_space_as_zones(a: Matrix, b: Matrix, x: Matrix) -> bool:
 def polytropes(D: Matrix, x: Matrix) -> bool:
     assume(is_consistent(D))
     generators = -closure(D).T
-    return within(x, D) == (generators @ generators.ldiv(x) == x) == (x >= -D.T @ x)
+    return within(x, D) == spanned(generators, x) == (x >= -D.T @ x)

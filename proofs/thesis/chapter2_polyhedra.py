@@ -2,6 +2,8 @@
 
 from functools import reduce
 
+from _thesis_matrices import FIGURE_2_12, lifted, spanned
+
 from exactmp import (
     Cone,
     Matrix,
@@ -21,15 +23,6 @@ from exactmp.verify import (
 )
 
 ROWS = matrices("m", "n")
-FIGURE_2_12 = "8 7; 7 5; 5 8; 4 5"
-
-
-def spanned(columns: Matrix, x: Matrix) -> bool:
-    return columns @ columns.ldiv(x) == x
-
-
-def lifted(columns: Matrix) -> Matrix:
-    return columns.stack(Matrix.full(1, columns.shape[1], 0))
 
 
 @claim(
@@ -271,6 +264,10 @@ def two_sided(G: Matrix, H: Matrix) -> tuple[Matrix, Matrix]:
     return left.beside(Matrix.full(*right.shape)), Matrix.full(*left.shape).beside(right)
 
 
+def in_both_hulls(G: Matrix, H: Matrix, x: Matrix) -> bool:
+    return spanned(lifted(G.T), lifted(x)) and spanned(lifted(H.T), lifted(x))
+
+
 @claim(
     "thesis/proposition-2.2",
     "The intersection of two convex hulls consists of the Ĝγ with Ĝγ = Ĥγ. That map is linear, so "
@@ -284,7 +281,7 @@ def two_sided(G: Matrix, H: Matrix) -> tuple[Matrix, Matrix]:
 )
 def intersection_by_solutions(G: Matrix, H: Matrix, x: Matrix, gamma: Matrix) -> bool:
     (left, right), point = two_sided(G, H), lifted(x)
-    if spanned(lifted(G.T), point) and spanned(lifted(H.T), point):
+    if in_both_hulls(G, H, x):
         greatest = left.ldiv(point) & right.ldiv(point)
         return left @ greatest == right @ greatest == point
     return not left @ gamma == right @ gamma == point
@@ -318,15 +315,12 @@ def intersection(G: Matrix, H: Matrix) -> bool:
 def emptiness_by_solutions(G: Matrix, H: Matrix, x: Matrix, gamma: Matrix) -> bool:
     left, right = two_sided(G, H)
 
-    def is_common(point: Matrix) -> bool:
-        return spanned(lifted(G.T), lifted(point)) and spanned(lifted(H.T), lifted(point))
-
     def reaches_e(found: Matrix) -> bool:
         return left @ found == right @ found and Matrix("0 0 0 0") @ found == Matrix("0")
 
     if reaches_e(gamma):
-        return is_common((left @ gamma).take(range(x.shape[0])))
-    return not is_common(x) or reaches_e(left.ldiv(lifted(x)) & right.ldiv(lifted(x)))
+        return in_both_hulls(G, H, (left @ gamma).take(range(x.shape[0])))
+    return not in_both_hulls(G, H, x) or reaches_e(left.ldiv(lifted(x)) & right.ldiv(lifted(x)))
 
 
 @claim(

@@ -1,8 +1,9 @@
 """Section 2.4.2 of Espindola-Winck (2022): zones and boxes as polytropes, and their images."""
 
+from _thesis_matrices import FIGURE_2_12, diagonal, lifted, spanned
+
 from exactmp import (
     EPS,
-    TOP,
     Box,
     IntervalMatrix,
     Matrix,
@@ -22,16 +23,6 @@ from exactmp.verify import (
     vectors,
     zones,
 )
-
-FIGURE_2_12 = "8 7; 7 5; 5 8; 4 5"
-
-
-def spanned(columns: Matrix, x: Matrix) -> bool:
-    return columns @ columns.ldiv(x) == x
-
-
-def lifted(columns: Matrix) -> Matrix:
-    return columns.stack(Matrix.full(1, columns.shape[1], 0))
 
 
 @claim(
@@ -172,7 +163,7 @@ def open_box(low: Vector, more: Vector, x: Vector) -> bool:
 )
 def box_has_no_ray(box: IntervalMatrix, x: Matrix) -> bool:
     n = x.shape[0]
-    floors = -box.lower @ Matrix.full(1, n, 0) & TOP * Matrix.identity(n)
+    floors = diagonal(-box.lower)
 
     def solves(last: Matrix) -> bool:
         return (floors @ x).stack(last) >= (Matrix.full(n, 1, 0) @ last).stack(-box.upper.T @ x)

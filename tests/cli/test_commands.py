@@ -58,7 +58,7 @@ def test_selection_by_prefix(cli):
         ("expect m.toml", {"m_toml": "A = 1 2"}, "line 1"),
         ("expect m.toml", {"m_toml": 'format = 2\nA = "1"'}, "format is 2"),
         ("expect m.toml", {"m_toml": 'self = 2\nA = "1"'}, "unknown key 'self'"),
-        ("filter benes", {}, "for exactmp yau"),
+        ("filter benes", {}, "benes is a model of another kind, for exactmp yau"),
         ("expect absent.toml", {}, "absent.toml: cannot read"),
         ("expect thesis-example-33", {}, "did you mean 'thesis-example-3.3'"),
         ("expect thesis-example-3.3 --at 1", {}, "--at: the state has 1 entry; give 2"),

@@ -1,0 +1,31 @@
+"""What several claim files of the thesis share, in operations that the prover can run."""
+
+from exactmp import TOP, IntervalMatrix, Matrix
+from exactmp.verify import interval_matrices, matrices
+
+SENSORS = interval_matrices("q", "n")
+STATE = matrices("n", 1, "top")
+MEASURED = matrices("q", 1, "finite")
+TWO_SENSORS = "[1,4] [2,3]; [1,2] [e,4]"
+FIGURE_2_12 = "8 7; 7 5; 5 8; 4 5"
+
+
+def lacks_eps(A: Matrix) -> bool:
+    return TOP * A == Matrix.full(A.shape[0], A.shape[1], TOP)
+
+
+def spanned(columns: Matrix, x: Matrix) -> bool:
+    return columns @ columns.ldiv(x) == x
+
+
+def lifted(columns: Matrix) -> Matrix:
+    return columns.stack(Matrix.full(1, columns.shape[1], 0))
+
+
+def diagonal(column: Matrix) -> Matrix:
+    n = column.shape[0]
+    return (column @ Matrix.full(1, n, 0)) & (TOP * Matrix.identity(n))
+
+
+def explains(C: IntervalMatrix, x: Matrix, z: Matrix) -> bool:
+    return C.lower @ x <= z <= C.upper @ x

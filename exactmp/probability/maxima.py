@@ -27,7 +27,7 @@ Term: TypeAlias = tuple[Law, mpq]
 
 def contenders(terms: Sequence[Term]) -> tuple[mpq, list[Term]]:
     """The least value of the maximum, and the terms that can exceed it."""
-    floor = max(law.low + shift for law, shift in terms)
+    floor = max([law.low + shift for law, shift in terms])
     return floor, [(law, shift) for law, shift in terms if law.high + shift > floor]
 
 
@@ -46,26 +46,29 @@ def _sweep(floor: mpq, terms: Iterable[Term]) -> Iterator[tuple[fmpq, fmpq, fmpq
             changes.append((knot, above, below))
             above = below
     changes.sort(key=itemgetter(0), reverse=True)
-    product = fmpq_poly([1])
-    ends = [knot for knot, _, _ in changes[1:]] + [bottom]
-    for (right, above, below), left in zip(changes, ends, strict=False):
+    if not changes:
+        return
+    right, _, product = changes[0]
+    for knot, above, below in changes[1:]:
+        if knot != right:
+            yield knot, right, product
+            right = knot
         product = (product if above is None else product / above) * below
-        if left != right:
-            yield left, right, product
+    yield bottom, right, product
 
 
 def mean_of_maximum(terms: Sequence[Term]) -> Scalar:
-    """E[max] of shifted laws, as floor + ∫ (1 − F) above the floor."""
+    """E[max] of shifted laws, as its greatest value less the area under F."""
     if not terms:
         return EPS
     floor, terms = contenders(terms)
     if len(terms) == 1 and terms[0][0].low + terms[0][1] == floor:
         return terms[0][0].mean + terms[0][1]
-    total = fmpq(0)
+    total: fmpq | None = None
     for left, right, product in _sweep(floor, terms):
         area = product.integral()
-        total += right - left - area(right) + area(left)
-    return floor + from_flint(total)
+        total = (right if total is None else total) - area(right) + area(left)
+    return floor if total is None else from_flint(total)
 
 
 def law_of_maximum(terms: Sequence[Term]) -> Law:

@@ -115,9 +115,10 @@ class RandomMatrix(Expectation, latex.Typeset):
 
     def expect_row(self, row: int, point: Sequence[Scalar]) -> Scalar:
         """One entry of `expect`, for a point that is converted already."""
-        if any(point[j] is TOP for j in self.arcs[row]):
+        terms, arcs = self.terms(row, point), self.arcs[row]
+        if len(terms) < len(arcs) and any(point[j] is TOP for j in arcs):
             return TOP
-        return mean_of_maximum(self.terms(row, point))
+        return mean_of_maximum(terms)
 
     def compare(self, row: int, point: Sequence[Scalar], level: Scalar) -> int:
         return order(self.expect_row(row, point), level)

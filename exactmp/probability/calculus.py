@@ -21,15 +21,12 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 from gmpy2 import mpq
 
 from exactmp.errors import InputError
-from exactmp.limits import account
 from exactmp.probability import cells
-from exactmp.probability.cells import FREE, Cell, Poly, accumulate
+from exactmp.probability.cells import FREE, Cell, Poly
 from exactmp.probability.laws import Law
 from exactmp.probability.maxima import law_of_maximum
 from exactmp.probability.piecewise import PiecewisePolynomial
 from exactmp.probability.polynomials import from_flint, to_flint
-
-_REPORT_EVERY = 256
 
 
 @cache
@@ -85,12 +82,7 @@ class Calculus:
     def collected(
         self, pieces: Iterable[tuple[Cell, Poly]], names: Sequence[str] | None = None
     ) -> Calculus:
-        total: dict[Cell, Poly] = {}
-        for count, (cell, poly) in enumerate(pieces):
-            accumulate(total, cell, poly)
-            if not count % _REPORT_EVERY:
-                account(len(total), "pieces")
-        account(len(total), "pieces")
+        total = cells.summed(pieces)
         return Calculus(self.names if names is None else tuple(names), self.scale, total)
 
     def number(self, name: str | None) -> int:
@@ -147,6 +139,15 @@ class Calculus:
     def scaled(self, factor: mpq) -> Calculus:
         by = to_flint(factor)
         return self.collected((cell, poly * by) for cell, poly in self.pieces.items())
+
+    def delayed(self, delay: mpq) -> Calculus:
+        """The law after the same delay is added to every variable."""
+        fine = self.fine_enough([delay])
+        units = int(delay * fine.scale)
+        earlier = [fine.term(i, -units) for i in range(1, len(self.names) + 1)]
+        delays = [0, *[units] * len(earlier)]
+        pieces = {cells.moved(c, delays): p.compose(*earlier) for c, p in fine.pieces.items()}
+        return replace(fine, pieces=pieces)
 
     def _units(self, value: fmpq) -> int:
         return int((value * self.scale).p)
@@ -269,16 +270,11 @@ class Calculus:
             heir = anchor.index(1, 2) if anchor[1] else 0
             yield cell, 0, heir, cell[size + heir]
             return
-        ends = list(cells.limits(cell, 1, sorted(set(anchor))))
-        if len({sign for sign, _, _ in ends}) < 2:
+        among = sorted(set(anchor))
+        is_bounded = cell[1] is not FREE and cell[size] is not FREE
+        if not is_bounded and len({sign for sign, _, _ in cells.limits(cell, 1, among)}) < 2:
             raise InputError(f"{self.names[0]} is unbounded, so its integral diverges")
-        for sign, k, c in ends:
-            rivals = ((j, d) for other, j, d in ends if other == sign and j != k)
-            active = cells.restricted(
-                cell, ((k, j, d - c) if sign > 0 else (j, k, c - d) for j, d in rivals)
-            )
-            if active is not None:
-                yield active, sign, k, c
+        yield from cells.active_limits(cell, 1, among)
 
     def sliced(self, name: str, value: mpq, mode: str) -> Calculus:
         """At one value: the ``"mass"`` there, or the density from ``"above"`` or ``"below"``."""

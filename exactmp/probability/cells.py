@@ -8,11 +8,12 @@ dropped.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from math import isqrt
 from typing import Any, TypeAlias
 
 from exactmp.algebra.scalars import TOP
+from exactmp.limits import account
 
 Cell: TypeAlias = tuple[Any, ...]
 # x_i − x_j ≤ c.
@@ -23,6 +24,7 @@ Poly: TypeAlias = Any
 # No bound. It is never added to, so it needs no arithmetic.
 FREE = TOP
 POINT: Cell = (0,)
+_REPORT_EVERY = 256
 
 
 def order(cell: Cell) -> int:
@@ -92,6 +94,12 @@ def selected(cell: Cell, variables: Sequence[int | None]) -> Cell:
     )
 
 
+def moved(cell: Cell, delays: Sequence[int]) -> Cell:
+    """The cell after a delay is added to each variable. That of the constant is 0."""
+    gaps = (a - b for a in delays for b in delays)
+    return tuple(c if c is FREE else c + gap for c, gap in zip(cell, gaps, strict=True))
+
+
 def facets(cell: Cell, among: Sequence[int]) -> list[Facet]:
     """The bounds between some variables, none of them tied, that no two others imply."""
     size = order(cell)
@@ -129,6 +137,18 @@ def limits(cell: Cell, variable: int, among: Sequence[int]) -> Iterator[tuple[in
                     yield sign, k, sign * c
 
 
+def active_limits(
+    cell: Cell, variable: int, among: Sequence[int]
+) -> Iterator[tuple[Cell, int, int, int]]:
+    """Each of the `limits`, after the part of the cell on which it is the tightest on its side."""
+    ends = list(limits(cell, variable, among))
+    for sign, k, c in ends:
+        rivals = ((j, d) for other, j, d in ends if other == sign and j != k)
+        bounds = ((k, j, d - c) if sign > 0 else (j, k, c - d) for j, d in rivals)
+        if (active := restricted(cell, bounds)) is not None:
+            yield active, sign, k, c
+
+
 def hull(first: Cell, second: Cell) -> Cell:
     return tuple(map(max, first, second))
 
@@ -147,6 +167,17 @@ def accumulate(total: dict[Any, Poly], key: Any, poly: Poly) -> None:
         poly = total.pop(key) + poly
     if not poly.is_zero():
         total[key] = poly
+
+
+def summed(pieces: Iterable[tuple[Cell, Poly]]) -> dict[Cell, Poly]:
+    """Add the polynomials of equal cells, within the limit on pieces."""
+    total: dict[Cell, Poly] = {}
+    for count, (cell, poly) in enumerate(pieces):
+        accumulate(total, cell, poly)
+        if not count % _REPORT_EVERY:
+            account(len(total), "pieces")
+    account(len(total), "pieces")
+    return total
 
 
 def overlay(pieces: dict[Cell, Poly]) -> Iterator[tuple[Cell, Poly]]:
@@ -197,14 +228,18 @@ def _union(first: Cell, second: Cell) -> Cell | None:
     return None
 
 
-def merged(pieces: Iterable[tuple[Cell, Poly]]) -> dict[Cell, Poly]:
+def _ends(poly: Poly) -> Hashable:
+    last = len(poly) - 1
+    return last, poly.coefficient(0), poly.coefficient(last)
+
+
+def merged(
+    pieces: Iterable[tuple[Cell, Poly]], fingerprint: Callable[[Poly], Hashable] = _ends
+) -> dict[Cell, Poly]:
     """Join neighbours that have the same polynomial, for as long as any two make a cell."""
     groups: dict[tuple[Any, ...], list[tuple[Poly, list[Cell]]]] = {}
     for cell, poly in pieces:
-        last = len(poly) - 1
-        alike = groups.setdefault(
-            (face_of(cell), last, poly.coefficient(0), poly.coefficient(last)), []
-        )
+        alike = groups.setdefault((face_of(cell), fingerprint(poly)), [])
         cells = next((cells for other, cells in alike if other == poly), None)
         if cells is None:
             alike.append((poly, [cell]))

@@ -9,8 +9,10 @@ from exactmp.algebra.scalars import EPS, ONE, TOP, ZERO
 from exactmp.algebra.vectors import Vector
 from exactmp.errors import LimitError
 from exactmp.estimation.filters.base import Measured, PointFilter, Update
+from exactmp.estimation.filters.bayes_planar import planar_event
 from exactmp.probability.calculus import Calculus
 from exactmp.probability.densities import JointDensity
+from exactmp.probability.planar import PlanarDensity
 from exactmp.systems.model import Model
 from exactmp.systems.propagation import advanced, arcs_from, expected_next, uniform_on, variable
 
@@ -42,7 +44,8 @@ class BayesFilter(PointFilter):
     -----
     The recursion of [1]_, equations 2 and 3, on densities that are polynomial on zones. The number
     of pieces and their degree grow with each event, so this suits small models and short runs. The
-    method "particle" of `make_filter` approximates it at any length.
+    method "particle" of `make_filter` approximates it at any length. Two states are several times
+    quicker if no delay puts mass on a line, as an exact sensor does.
 
     References
     ----------
@@ -61,7 +64,7 @@ class BayesFilter(PointFilter):
 
     def __init__(self, model: Model, **common: Any) -> None:
         super().__init__(model, **common)
-        self._joint = JointDensity.from_calculus(uniform_on(self.system.x0))
+        self._law: Calculus | PlanarDensity = uniform_on(self.system.x0).disjoint()
         self._total = ONE
 
     @property
@@ -75,8 +78,14 @@ class BayesFilter(PointFilter):
         >>> estimator.posterior.variables, estimator.posterior.mass
         (('x1',), mpq(1,1))
         """
+        joint = JointDensity.from_calculus(self._calculus)
+        joint.disjoint = joint.calculus
         names = map(variable, range(self.system.visible))
-        return self._joint.marginal(*(name for name in names if name in self._joint.variables))
+        return joint.marginal(*(name for name in names if name in joint.variables))
+
+    @property
+    def _calculus(self) -> Calculus:
+        return self._law if isinstance(self._law, Calculus) else self._law.calculus
 
     def _update(self, z: Measured, u: Vector) -> Update:
         try:
@@ -86,27 +95,23 @@ class BayesFilter(PointFilter):
             raise
 
     def _bayes(self, z: Measured, u: Vector) -> Update:
-        system, prior = self.system, self._joint.disjoint
-        prediction, everything = expected_next(system, prior, u), range(system.size)
-        # No state lies above C̲ \ z. One unit more keeps the cut clear of every edge and atom.
-        ceiling = 1 * system.C.bounds.lower.ldiv([TOP if v is None else v for v in z])
-        joint, atoms = self._conditioned(advanced(system, prior, u, everything, ceiling), z)
-        likelihood = joint.mass
-        if not likelihood:
-            joint = JointDensity.from_calculus(advanced(system, prior, u, everything))
-        names = [variable(i) for i in range(system.visible)]
-        finite = [name for name in names if name in joint.variables]
-        means, covariance = joint.moments(finite)
-        joint = JointDensity.from_calculus(joint.disjoint.scaled(1 / joint.mass))
-        mean, spread = (
-            dict(zip(finite, means, strict=True)),
-            {
-                a: dict(zip(finite, row, strict=True))
-                for a, row in zip(finite, covariance, strict=True)
-            },
-        )
-        joint.disjoint = joint.calculus
-        self._joint, self._total = joint, self._total * likelihood
+        names = [variable(i) for i in range(self.system.visible)]
+        law: Calculus | PlanarDensity
+        if found := planar_event(self.system, self._law, z, u):
+            prediction, law, likelihood = found
+            finite, atoms = list(law.names), tuple[str, ...]()
+            means, covariance = law.moments()
+        else:
+            prediction, joint, likelihood, atoms = self._any_event(z, u)
+            finite = [name for name in names if name in joint.variables]
+            means, covariance = joint.moments(finite)
+            law = joint.disjoint.scaled(1 / joint.mass)
+        mean = dict(zip(finite, means, strict=True))
+        spread = {
+            a: dict(zip(finite, row, strict=True))
+            for a, row in zip(finite, covariance, strict=True)
+        }
+        self._law, self._total = law, self._total * likelihood
         variances = (spread.get(name, {}).get(name, ZERO) for name in names)
         details = {
             "deviation": Vector(square_root(variance, self.resolution) for variance in variances),
@@ -116,9 +121,22 @@ class BayesFilter(PointFilter):
             "likelihood": likelihood,
             "total_likelihood": self._total,
             "atoms": atoms,
-            "pieces": len(joint.calculus.pieces),
+            "pieces": len(law.pieces),
         }
         return prediction, Vector(mean.get(name, EPS) for name in names), likelihood > 0, details
+
+    def _any_event(
+        self, z: Measured, u: Vector
+    ) -> tuple[Vector, JointDensity, mpq, tuple[str, ...]]:
+        """The prediction, the posterior up to a factor, the likelihood, and its atoms."""
+        system, prior = self.system, self._calculus
+        prediction, everything = expected_next(system, prior, u), range(system.size)
+        # No state lies above C̲ \ z. One unit more keeps the cut clear of every edge and atom.
+        ceiling = 1 * system.C.bounds.lower.ldiv([TOP if v is None else v for v in z])
+        joint, atoms = self._conditioned(advanced(system, prior, u, everything, ceiling), z)
+        if not (likelihood := joint.mass):
+            joint = JointDensity.from_calculus(advanced(system, prior, u, everything))
+        return prediction, joint, likelihood, atoms
 
     def _conditioned(self, law: Calculus, z: Measured) -> tuple[JointDensity, tuple[str, ...]]:
         joint, atoms = JointDensity.from_calculus(law), []

@@ -1,3 +1,4 @@
+import pickle
 import random
 
 import numpy as np
@@ -17,6 +18,8 @@ from exactmp import (
     simulate,
     vector,
 )
+from exactmp.estimation.filters import bayes
+from exactmp.probability.planar import PlanarDensity
 from exactmp.systems import propagation
 
 
@@ -116,3 +119,58 @@ def test_the_prediction_by_formula_is_the_mean_of_the_predicted_law(model, monke
             monkeypatch.setattr(propagation, "_MANY_PIECES", least)
             means.append(propagation.expected_next(system, law, inputs))
         assert means[0] == means[1]
+
+
+LAWS = ["[0,1]", "[1,3]", "[-1,1/2]", "[2,3]", "tri(0,1,3)", "hist(0:0.25, 1:0.75, 3)"]
+
+
+def two_states(rng):
+    def row(*odd):
+        entries = [rng.choice(LAWS), rng.choice([*LAWS, *odd])]
+        return rng.sample(entries, 2)
+
+    keys = {
+        "A": [row("ε", "ε", "ε", 1, "discrete(0:1, 2:1)") for _ in range(2)],
+        "C": [row("ε", "ε", "ε", 0) for _ in range(rng.randint(1, 2))],
+        "x0": [rng.choice([(0, 1), (0, 1), (1, 3), 1]) for _ in range(2)],
+    }
+    if rng.random() < 0.3:
+        keys["B"] = [[rng.choice(["ε", 1, *LAWS])] for _ in range(2)]
+    if rng.random() < 0.15:
+        keys = {"A": [[rng.choice(LAWS)]], "A2": [[rng.choice(LAWS)]], "C": "[0,2]", "x0": "[0,1]"}
+    return Model(**keys)
+
+
+def compare_with_the_general_method(seed, monkeypatch):
+    """How many of the events took the method for two states."""
+    rng = random.Random(seed)
+    model, log = two_states(rng), []
+    for event in simulate(model, 2, seed):
+        odd = [None, None, EPS, 99]
+        z = [rng.choice(odd) if rng.random() < 0.2 else mpq(round(v * 3), 3) for v in event.z]
+        log.append((z, [rng.choice([EPS, 1, mpq(5, 2)]) for _ in model.inputs]))
+    ours, general, taken = BayesFilter(model), BayesFilter(model), 0
+    for z, u in log:
+        step = ours.step(z, u)
+        taken += isinstance(ours._law, PlanarDensity)
+        ours = pickle.loads(pickle.dumps(ours))
+        with monkeypatch.context() as patch:
+            patch.setattr(bayes, "planar_event", lambda *_: None)
+            expected = general.step(z, u)
+        for found in (step, expected):
+            del found.details["pieces"]
+        assert step == expected
+        assert ours.posterior == general.posterior
+    return taken
+
+
+def test_the_method_for_two_states_agrees_with_the_general_one(monkeypatch):
+    assert sum(compare_with_the_general_method(seed, monkeypatch) for seed in range(14)) >= 14
+
+
+def test_late_dates_only_move_the_posterior():
+    model, late = example("thesis-example-3.3"), 1_700_000_000
+    log = [mpq(6537, 1000), mpq(11158, 1000), mpq(100, 7)]
+    early = run_filter(model, log, "bayes").steps[-1]
+    moved = run_filter(model.replace(x0=[late, late]), [late + z for z in log], "bayes").steps[-1]
+    assert moved.estimate == late * early.estimate and moved.details == early.details

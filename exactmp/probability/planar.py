@@ -11,8 +11,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from math import lcm, perm
+from operator import add
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
@@ -21,7 +23,7 @@ from exactmp.algebra.vectors import Vector
 from exactmp.probability import cells
 from exactmp.probability.bivariate import Bivariate, Table, on_integers, on_rationals, packed
 from exactmp.probability.calculus import Calculus, ring
-from exactmp.probability.cells import FREE, Cell
+from exactmp.probability.cells import Cell
 
 Pieces = dict[Cell, Bivariate]
 AXES = (0, 1, 2)
@@ -29,6 +31,14 @@ PLANE = cells.selected(cells.POINT, [0, None, None])
 # Three integrals give the moments up to the second.
 LEAST_ORDER = 3
 _ROOM_A_DEGREE = 7
+
+
+class _Integral(NamedTuple):
+    """A ``multiple`` of an integral, as terms on the cells and terms to the right of walls."""
+
+    multiple: int
+    areas: list[tuple[Cell, Bivariate]]
+    tails: list[tuple[Cell, Bivariate]]
 
 
 def is_planar(law: Calculus) -> bool:
@@ -115,20 +125,30 @@ class PlanarDensity:
         return replace(self, unit=self.unit * unit)._filled(tables)
 
     @cached_property
+    def _in_x(self) -> _Integral:
+        return _integrated_in_x(self.pieces, self.order)
+
+    @cached_property
     def integral(self) -> tuple[mpq, Pieces]:
         """The unit and the pieces of the repeated integral, with x and y exchanged."""
-        first, pieces = _integrated_in_x(self.pieces, self.order)
-        second, pieces = _integrated_in_x(transposed(pieces), self.order)
-        return self.unit / (first * second), pieces
+        first = self._in_x
+        second = _integrated_in_x(transposed(disjoint(first.areas + first.tails)), self.order)
+        return self.unit / (first.multiple * second.multiple), disjoint(second.areas + second.tails)
+
+    @cached_property
+    def _beyond(self) -> tuple[int, Table]:
+        """A multiple of `integral` beyond the support, where only the tails are left."""
+        first = self._in_x
+        strips = cells.summed((cells.selected(c, (0, None, 2)), tail) for c, tail in first.tails)
+        second = _integrated_in_x(transposed(strips), self.order)
+        total = reduce(add, (tail for _, tail in second.tails))
+        return first.multiple * second.multiple, total.table()
 
     def _moment(self, i: int, j: int) -> mpq:
         """The integral of the density times xⁱ yʲ, in units of time from the origin."""
-        unit, pieces = self.integral
         # Beyond the support, the integral is the mean of (x − X)ⁿ (y − Y)ⁿ / (n! n!).
-        beyond = next(poly for cell, poly in pieces.items() if cell[3] is cell[6] is FREE)
-        n = self.order - 1
-        line = beyond.table()[n - j]
-        value = unit * (line[n - i] if n - i < len(line) else 0)
+        (multiple, table), n = self._beyond, self.order - 1
+        value = self.unit / multiple * (table[n - j][n - i] if n - i < len(table[n - j]) else 0)
         for power in (i, j):
             value *= mpq(perm(power) * perm(n - power), (-self.scale) ** power)
         return value
@@ -148,14 +168,13 @@ class PlanarDensity:
         return means, (Vector([xx - x * x, cross]), Vector([cross, yy - y * y]))
 
     def normalised(self) -> PlanarDensity:
-        (unit, pieces), mass = self.integral, self.mass
-        result = replace(self, unit=self.unit / mass)
-        vars(result)["integral"] = unit / mass, pieces
+        result = replace(self, unit=self.unit / self.mass)
+        vars(result).update(_in_x=self._in_x, _beyond=self._beyond)
         return result
 
 
-def _integrated_in_x(pieces: Pieces, order: int) -> tuple[int, Pieces]:
-    """A multiple of the repeated integral in x from −∞, and which multiple it is.
+def _integrated_in_x(pieces: Pieces, order: int) -> _Integral:
+    """The repeated integral in x from −∞.
 
     A cell adds its antiderivative. The Taylor polynomial of that at each of its walls holds from
     the wall on to the right: it is subtracted at a left wall, and added at a right one.
@@ -168,11 +187,11 @@ def _integrated_in_x(pieces: Pieces, order: int) -> tuple[int, Pieces]:
     for cell, area in areas.items():
         for shadow, sign, k, c in _shadows(cell):
             cells.accumulate(jumps, (shadow, k, c), area if sign > 0 else -area)
-    tails = (
+    tails = [
         (shadow, jump.taylor_in_x(order, c, beside_y=bool(k)))
         for (shadow, k, c), jump in jumps.items()
-    )
-    return multiple, disjoint([*areas.items(), *tails])
+    ]
+    return _Integral(multiple, list(areas.items()), tails)
 
 
 def _shadows(cell: Cell) -> Iterator[tuple[Cell, int, int, int]]:

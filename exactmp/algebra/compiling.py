@@ -40,10 +40,13 @@ def worth_compiling(work: int, threshold: int, recurs: bool = False) -> bool:
 
 
 @cache
-def compiled(kernel: Callable[..., Any]) -> Callable[..., Any]:
+def compiled(kernel: Callable[..., Any], *callees: Callable[..., Any]) -> Callable[..., Any]:
     """The kernel as machine code, which is kept on disk for the next run if that is possible."""
     import numba
+    from numba.extending import register_jitable
 
+    for callee in callees:
+        register_jitable(callee)
     uncached: Callable[..., Any] = numba.njit(nogil=True)(kernel)
     try:
         machine_code = numba.njit(cache=True, nogil=True)(kernel)

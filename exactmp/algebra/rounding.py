@@ -60,12 +60,13 @@ def decimal(value: Scalar, places: int = 6) -> str:
     """
     if isinstance(value, Infinity):
         return "ε" if value is EPS else "⊤"
-    top, bottom = value.numerator, value.denominator
-    scaled = (abs(top) * (2 * 10**places) + bottom) // (2 * bottom)
-    digits = str(scaled).rjust(places + 1, "0")
-    point = len(digits) - places
-    sign = "-" if top < 0 and scaled else ""
-    return f"{sign}{digits[:point]}.{digits[point:]}".rstrip("0").rstrip(".")
+    top, bottom = value.as_integer_ratio()
+    unit = 10**places
+    scaled = (abs(top) * (2 * unit) + bottom) // (2 * bottom)
+    whole, part = divmod(scaled, unit)
+    # The leading 1 keeps the zeros after the point.
+    text = str(whole) + "." + str(part + unit)[1:].rstrip("0") if part else str(whole)
+    return "-" + text if top < 0 and scaled else text
 
 
 def spelled(value: Scalar) -> str:

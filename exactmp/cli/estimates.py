@@ -26,6 +26,7 @@ from exactmp.cli.arguments import (
 )
 from exactmp.cli.findings import Errors, Findings, method_line
 from exactmp.cli.logs import (
+    Counted,
     DayFirst,
     Output,
     Tolerance,
@@ -124,7 +125,7 @@ def filter_(
             exactmp.limit(limit, lambda count, word: advance(estimator.k, f"({count} {word})")),
         ):
             events, fed = tee(log)
-            for event, step in zip(events, estimator.stream(fed), strict=True):
+            for event, step in zip(events, estimator.stream(Counted(fed, len(log))), strict=True):
                 advance(step.k)
                 findings.add(step)
                 errors.add(step.estimate, event.x)
@@ -200,8 +201,10 @@ class _StepTable:
         assert step.bounds is not None
         words, labels = self._words, self._words.labels(step.k)
         verdict = "yes" if step.possible else "NO, restarted" if step.restarted else "NO"
-        whole = [verdict, *(number(step.details.get(key)) for key in _DETAILS)]
-        self._unused -= {key for key in _DETAILS if step.details.get(key)}
+        whole = [verdict, *["–"] * len(_DETAILS)]
+        if step.details:
+            whole[1:] = [number(step.details.get(key)) for key in _DETAILS]
+            self._unused -= {key for key in _DETAILS if step.details.get(key)}
         if step.deviation is not None:
             self._unused.discard("deviation")
         for j, name in enumerate(self._states):

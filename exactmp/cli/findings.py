@@ -22,12 +22,14 @@ class Errors:
     def __init__(self, size: int) -> None:
         self._sums: list[exactmp.Scalar] = [exactmp.mpq(0)] * size
         self._counts = [0] * size
+        self._names = exactmp.distance, exactmp.mpq  # A look-up in the lazy package is slow.
 
     def add(self, estimate: exactmp.Vector, truth: Sequence[exactmp.Scalar | None] | None) -> None:
+        distance, mpq = self._names
         for j, x in enumerate(truth or ()):
             if x is not None:
-                error = exactmp.distance(estimate[j], x)
-                self._sums[j] += error * error if isinstance(error, exactmp.mpq) else error
+                error = distance(estimate[j], x)
+                self._sums[j] += error * error if isinstance(error, mpq) else error
                 self._counts[j] += 1
 
     def record(self) -> dict[str, Any]:

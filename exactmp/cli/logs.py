@@ -73,6 +73,20 @@ def result_file(
             yield ResultWriter(file, columns, log).add
 
 
+class Counted(Iterator["exactmp.Event"]):
+    """Events that tell an estimator their number, so that it can judge whether to compile."""
+
+    def __init__(self, events: Iterator[exactmp.Event], count: int) -> None:
+        self._events, self._count = events, count
+
+    def __next__(self) -> exactmp.Event:
+        self._count -= 1
+        return next(self._events)
+
+    def __length_hint__(self) -> int:
+        return max(self._count, 0)
+
+
 class Wording:
     """Events and times for people, as the log writes them."""
 

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from exactmp import Scalar
 
 _SPOOLED_BYTES = 2**18
+_LONG_FRACTION = 10**7
+_CELLS_AT_ONCE = 2_000
 
 
 def printable(text: str) -> str:
@@ -48,15 +50,16 @@ def _rounding() -> Any:
 
 def number(value: Scalar | None, places: int = 6) -> str:
     """A decimal, with the fraction where that is short and the decimal is not exact."""
-    decimal, spelled = _rounding().decimal, _rounding().spelled
     if value is None:
         return "–"
-    if 10**places % getattr(value, "denominator", 1) == 0:
-        return str(decimal(value, places))
-    text, fraction = decimal(value, places), str(value)
-    if "/" in fraction and len(fraction) <= 9 and text != spelled(value):
-        return f"{text} ({fraction})"
-    return str(text)
+    rounding = _rounding()
+    text: str = rounding.decimal(value, places)
+    denominator = getattr(value, "denominator", 1)
+    if denominator < _LONG_FRACTION and 10**places % denominator:
+        fraction = str(value)
+        if len(fraction) <= 9 and text != rounding.spelled(value):
+            return f"{text} ({fraction})"
+    return text
 
 
 def point(values: Iterable[Scalar | None]) -> str:
@@ -82,20 +85,28 @@ class LongTable:
     def __init__(self, file: IO[str], header: Sequence[str]) -> None:
         self._file, self._header = file, list(map(printable, header))
         self._widths, self.length = list(map(len, self._header)), 0
+        self._rows: list[Sequence[str]] = []
 
     def add(self, row: Sequence[str]) -> None:
-        if not "".join(row).isprintable():
-            row = list(map(printable, row))
-        self._widths = list(map(max, self._widths, map(len, row)))
-        self._file.write("\t".join(row) + "\n")
+        self._rows.append(row if "".join(row).isprintable() else list(map(printable, row)))
         self.length += 1
+        if len(self._rows) * len(row) >= _CELLS_AT_ONCE:
+            self._write()
+
+    def _write(self) -> None:
+        for j, column in enumerate(zip(*self._rows, strict=True)):
+            self._widths[j] = max(self._widths[j], *map(len, column))
+        self._file.write("".join(["\t".join(row) + "\n" for row in self._rows]))
+        self._rows.clear()
 
     def print(self, without: Collection[str] = ()) -> None:
+        self._write()
         self._file.seek(0)
         cells = enumerate(zip(self._header, self._widths, strict=True))
         form = "  ".join(f"{{{j}:>{width}}}" for j, (name, width) in cells if name not in without)
         print(form.format(*self._header))
-        sys.stdout.writelines(form.format(*line[:-1].split("\t")) + "\n" for line in self._file)
+        while lines := self._file.readlines(_SPOOLED_BYTES):
+            print("\n".join([form.format(*line[:-1].split("\t")) for line in lines]))
 
 
 class LongJson:

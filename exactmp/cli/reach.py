@@ -20,6 +20,7 @@ from exactmp.cli.arguments import (
     check_figure,
 )
 from exactmp.cli.logs import (
+    Counted,
     DayFirst,
     Output,
     Tolerance,
@@ -121,7 +122,7 @@ def reach(
             exactmp.limit(limit, lambda count, word: advance(estimator.k, f"({count} {word})")),
         ):
             used = without_impossible(system, events(), skipped) if skip_impossible else events()
-            found = estimator.stream(used)
+            found = estimator.stream(Counted(used, total))
             for step in _smoothed(estimator, found, advance) if smooth else found:
                 advance(step.k)
                 if write:

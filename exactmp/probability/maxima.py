@@ -19,7 +19,7 @@ from exactmp.algebra.scalars import EPS, ZERO, Scalar
 from exactmp.algebra.vectors import Vector
 from exactmp.errors import InputError
 from exactmp.notation.rows import parse_row
-from exactmp.probability.laws import Law
+from exactmp.probability.laws import Law, Uniform
 from exactmp.probability.literals import LawsLike, delay
 from exactmp.probability.piecewise import PiecewisePolynomial
 from exactmp.probability.polynomials import delayed, from_flint, polynomial, to_flint
@@ -60,6 +60,15 @@ def _sweep(floor: mpq, terms: Iterable[Term]) -> Iterator[tuple[fmpq, fmpq, fmpq
     yield bottom, right, product
 
 
+def _mean_of_two_uniforms(floor: mpq, terms: Sequence[Term]) -> mpq:
+    """The commonest case in a filter, at a fifth of the cost of the sweep."""
+    (b, a), (d, c) = sorted((law.high + shift, law.low + shift) for law, shift in terms)
+    # Between the floor and b both distribution functions rise, and from there to d only one.
+    h, p, q = b - floor, floor - a, floor - c
+    both = h * (h * (2 * h + 3 * (p + q)) + 6 * p * q) / (3 * (b - a))
+    return d - (both + (d - b) * (d + b - 2 * c)) / (2 * (d - c))
+
+
 def mean_of_maximum(terms: Sequence[Term]) -> Scalar:
     """E[max] of shifted laws, as the top of the support minus the integral of F up to there."""
     if not terms:
@@ -67,6 +76,8 @@ def mean_of_maximum(terms: Sequence[Term]) -> Scalar:
     floor, terms = contenders(terms)
     if len(terms) == 1 and terms[0][0].low + terms[0][1] == floor:
         return terms[0][0].mean + terms[0][1]
+    if len(terms) == 2 and type(terms[0][0]) is type(terms[1][0]) is Uniform:
+        return _mean_of_two_uniforms(floor, terms)
     total: fmpq | None = None
     for left, right, product in _sweep(floor, terms):
         area = product.integral()

@@ -121,3 +121,12 @@ def test_a_triangular_quantile_is_that_of_its_distribution_function():
         level, grid = mpq(rng.randint(0, 36), 36), mpq(1, rng.choice([1, 5, 10**6]))
         delay = Triangular(*ends)
         assert delay.quantile(level, grid) == delay.cdf.crossing(level, grid).lower
+
+
+def test_two_uniforms_and_a_constant_in_every_order_of_their_ends():
+    spans = [f"[{low},{high}]" for low in range(4) for high in range(low, 5)]
+    for first in spans:
+        for second in spans:
+            for floor in ("ε", "5/2"):
+                laws = f"{first} {second} {floor}"
+                assert expected_max(laws) == maximum(laws).mean

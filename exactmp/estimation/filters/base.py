@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
+from operator import length_hint
 from typing import Any, ClassVar
 
 from gmpy2 import mpq
@@ -402,6 +403,7 @@ class Filter(ABC):
         >>> [(step.possible, step.bounds) for step in steps]
         [(True, Box('[2,3]')), (False, Box('[3,6]'))]
         """
+        self._monitor.found.expect(length_hint(data))
         for event in events_of(data, self.model):
             try:
                 if event.x is not None:
@@ -439,6 +441,7 @@ class Filter(ABC):
         vector('6')
         """
         events = tuple(events_of(data, self.model))
+        self._monitor.found.expect(len(events))
         steps = run_steps(lambda e: self.step(e.z, e.u), events, self.system.visible, progress)
         grid = self.resolution if self.rounds else None
         return FilterRun(

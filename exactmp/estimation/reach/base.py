@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from operator import length_hint
 from typing import Any, ClassVar, Self
 
 from gmpy2 import mpq
@@ -290,6 +291,7 @@ class Reach(ABC):
         >>> next(make_reach(Model("[1,3]", C="[0,1]"), "box").stream(count(3))).box
         Box('[2,3]')
         """
+        self._expect(length_hint(data))
         for event in events_of(data, self.model):
             try:
                 step = self.step(event.z, event.u)
@@ -316,6 +318,9 @@ class Reach(ABC):
 
     @abstractmethod
     def _described(self, state: Any) -> tuple[Box | None, Any]: ...
+
+    def _expect(self, events: int) -> None:  # noqa: B027
+        """Learn how many events will follow, or 0 if that is not known."""
 
     def _holds(self, state: Any, point: Vector) -> bool:
         box, found = self._described(state)

@@ -99,6 +99,10 @@ class BoundsReach(Reach):
         self._layout = Layout(self.model)
         return Trajectories(self._layout, keep=None if self._keeps_past else 1)
 
+    def _expect(self, events: int) -> None:
+        if self._state:
+            self._state.expect(events)
+
     def _predicted(self, state: Trajectories | None, u: Vector) -> Trajectories | None:
         if state:
             state.advance(u)

@@ -131,3 +131,21 @@ def rise(
         if is_stale and walked > node - begin + 8:
             node, walked, is_stale = begin, 0, False
     return level, reason, end
+
+
+def probe(
+    arcs: Flat, nodes: Flat, node: int, start: int, end: int, span: int, far: int
+) -> tuple[bool, int, int]:
+    """Whether the nodes from ``start`` on decide a node's least value; that value; the lowest cap.
+
+    It joins the passes, since on a small model a call costs more than a compiled pass.
+    """
+    depth = nodes[2]
+    depth[node], stop = 0, max(0, start - span)
+    level, _, lowest = spread_cap(arcs, nodes, node, node, span, stop, nodes[0][node], far)
+    is_decided = lowest >= start or start <= span
+    if is_decided:
+        level = rise(arcs, nodes, max(lowest, span), node, end, span, level, far, False, True)[0]
+    for capped in range(lowest, node + 1):
+        depth[capped] = -far
+    return is_decided, level, lowest

@@ -64,6 +64,10 @@ class Trajectories:
         """The number of events in memory."""
         return (self._window.end - self.layout.span) // self.layout.width
 
+    def expect(self, events: int) -> None:
+        """Say how many events will follow, or 0 if that is not known. It only affects the speed."""
+        self._window.events_left = events
+
     def advance(self, inputs: Sequence[Scalar]) -> None:
         """Add an event."""
         if self._kept is not None and self._window.end >= self._next_drop:
@@ -142,17 +146,9 @@ class Trajectories:
         return lows, tops
 
     def _probe(self, node: int, is_latest: bool) -> int:
-        window, span, stride = self._window, self.layout.span, self._stride
-        level = int(window.nodes[0][node])
-        start = node - node % stride - stride if is_latest else 0
-        window.nodes[2][node] = 0
-        level, _, lowest = window.spread_cap(node, node, max(0, start - span), level)
-        if lowest >= start or start <= span:
-            level = window.rise(max(lowest, span), node, level, search=True)[0]
-            window.lift_cap(lowest, node)
-            return level
-        window.lift_cap(lowest, node)
-        return self._deep_probe(node, start)
+        start = node - node % self._stride - self._stride if is_latest else 0
+        level = self._window.probe(node, start)
+        return self._deep_probe(node, start) if level is None else level
 
     def _deep_probe(self, node: int, start: int) -> int:
         """Probe down to one checkpoint after another, and at last without any."""

@@ -2,7 +2,8 @@
 
 An infinity is a multiple of ``huge``, a number that no sum of data and delays comes near, so the
 kernels need no special cases. The work starts on lists of Python's integers. It moves to compiled
-kernels once it has cost as much as loading them, provided that machine integers suffice.
+kernels if machine integers suffice and the work that is left repays loading them. Where the number
+of events is not known, as much work is taken to be left as has been done.
 """
 
 from __future__ import annotations
@@ -46,6 +47,7 @@ class Window:
         self._pace = layout.width * max(map(abs, least + most), default=0)
         # Nodes visited. The first event's probes are counted in advance, as they cannot switch.
         self._visits = len(layout.states) * 4 * layout.width
+        self._events = self.events_left = 0
         self._use(fast=False)
 
     def __copy__(self) -> Self:
@@ -62,6 +64,8 @@ class Window:
         self._extend: Any = compiled(kernels.extend) if fast else kernels.extend
         self._spread_cap: Any = compiled(kernels.spread_cap) if fast else kernels.spread_cap
         self._rise: Any = compiled(kernels.rise) if fast else kernels.rise
+        passes = kernels.spread_cap, kernels.rise
+        self._probe: Any = compiled(kernels.probe, *passes) if fast else kernels.probe
 
     @property
     def far(self) -> int:
@@ -99,6 +103,8 @@ class Window:
 
     def _compile_if_worthwhile(self) -> None:
         visits = self._visits * len(self.arcs[1]) // self.layout.width
+        if self.events_left > 0:
+            visits = visits * self.events_left // (self._events + 1)
         if self.huge == WORD_LIMIT and worth_compiling(visits, _COMPILE_AFTER):
             self._use(fast=True)
 
@@ -138,6 +144,7 @@ class Window:
             self._compile_if_worthwhile()
         self.append(inputs, inputs, width)
         self._visits += width
+        self._events, self.events_left = self._events + 1, self.events_left - 1
         self._extend(self.arcs, self.nodes, base, len(inputs), -4 * self.huge)
 
     def drop(self, count: int) -> None:
@@ -153,6 +160,15 @@ class Window:
         )
         self._visits += 2 * (highest - found[2] + span)
         return found
+
+    def probe(self, node: int, start: int) -> int | None:
+        """The least value of a node, if the nodes from ``start`` on decide it."""
+        span, far = self.layout.span, 15 * self.huge
+        is_decided, level, lowest = self._probe(
+            self.arcs, self.nodes, node, start, self.end, span, far
+        )
+        self._visits += 2 * (node - lowest + span)
+        return level if is_decided else None
 
     def rise(
         self, begin: int, highest: int, level: int, *, given: bool = False, search: bool = False

@@ -16,6 +16,7 @@ from exactmp import (
     LimitError,
     Model,
     example,
+    make_filter,
     make_reach,
     run_reach,
     simulate,
@@ -116,3 +117,15 @@ def test_ten_places_of_a_thousand_tokens(method):
     else:
         with pytest.raises(LimitError, match=r"limit .* is 1,000; the method bounds"):
             make_reach(model, method)
+
+
+@pytest.mark.parametrize("method", ["bounds", "observer"])
+def test_the_compiler_is_loaded_for_the_work_that_is_left(method, monkeypatch):
+    model = example("thesis-example-3.3")
+    events, asked = list(simulate(model, 60, 1)), []
+    monkeypatch.setattr(window, "worth_compiling", lambda work, _: asked.append(work))
+    make = make_reach if method == "bounds" else make_filter
+    list(make(model, method).stream(event for event in events))
+    done, asked[:] = asked[-1], []
+    list(make(model, method).stream(events))
+    assert asked[-1] < done / 20 and done / 4 < asked[20] < done

@@ -1,5 +1,6 @@
 """Independent tasks in this process, in several, or on a Dask cluster."""
 
+import gc
 import multiprocessing
 import signal
 from collections.abc import Callable, Iterable, Iterator
@@ -56,8 +57,7 @@ def executor(jobs: int = 1, scheduler: str | None = None) -> Iterator[Executor |
         yield None
     else:
         others = set(multiprocessing.active_children())
-        context, deaf = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
-        with ProcessPoolExecutor(count, context, signal.signal, deaf) as pool:
+        with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start) as pool:
             try:
                 yield pool
             except BaseException as error:
@@ -66,6 +66,13 @@ def executor(jobs: int = 1, scheduler: str | None = None) -> Iterator[Executor |
                 if isinstance(error, BrokenExecutor):
                     raise ExactmpError("a worker process died; try --jobs 1") from None
                 raise
+
+
+def _start() -> None:
+    """Prepare a worker. Ctrl-C is for its parent to answer."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The usual threshold would go through SymPy's and Hypothesis's objects again and again.
+    gc.set_threshold(50_000)
 
 
 def _client(address: str) -> Any:

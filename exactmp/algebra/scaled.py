@@ -117,6 +117,10 @@ class Scaled(NamedTuple):
         if denominator == self.denominator and limit == self.limit:
             return self
         factor = denominator // self.denominator
+        if limit == self.limit == WORD_LIMIT and self.bound:
+            values = self.values.copy()
+            np.multiply(values, factor, out=values, where=abs(values) <= limit)
+            return Scaled(values, denominator, self.bound * factor, limit)
         values = np.where(self.finite_mask(), self.values, 0).astype(dtype_for(limit))
         if self.bound:  # Otherwise all are 0, and the factor need not fit a word.
             values *= factor
@@ -137,10 +141,15 @@ def align(arrays: Sequence[Scaled], growth: int = 1) -> Sequence[Scaled]:
             break
     else:
         return arrays
-    tight = [array.tightened() for array in arrays]
-    denominator = math.lcm(*(array.denominator for array in tight))
-    bound = max(array.bound * (denominator // array.denominator) for array in tight)
-    return [array.recoded(denominator, limit_for(bound * growth)) for array in tight]
+    denominator = math.lcm(*[array.denominator for array in arrays])
+
+    def needed() -> int:
+        return growth * max([array.bound * (denominator // array.denominator) for array in arrays])
+
+    if (bound := needed()) > WORD_LIMIT:
+        arrays = [array.tightened() for array in arrays]
+        bound = needed()
+    return [array.recoded(denominator, limit_for(bound)) for array in arrays]
 
 
 def check_sums_fit(left: Scaled, right: Scaled, count: int) -> None:

@@ -59,15 +59,18 @@ def _watch(claim: Claim, audit: Audit, values: Mapping[str, Any]) -> bool | None
     returned: dict[int, object] = {}
 
     def producer(frame: FrameType | None) -> Instruction | None:
-        if frame is None:
+        if frame is None or not (spans := audit.tested.get(id(frame.f_code))):
             return None
-        spans = audit.tested.get(id(frame.f_code), ())
         return next((step for step, end in spans if step.offset <= frame.f_lasti < end), None)
 
     def trace(frame: FrameType, event: str, argument: Any) -> Any:
-        frame.f_trace_lines, frame.f_trace_opcodes = False, id(frame.f_code) in audit.tested
-        if event == "call" and _is_numpy_test(frame):
-            generators.extend(x for x in frame.f_locals.values() if isinstance(x, Iterator))
+        if event == "call":
+            code = frame.f_code
+            if code.co_name in ("all", "any") and _is_in_numpy(frame):
+                generators.extend(x for x in frame.f_locals.values() if isinstance(x, Iterator))
+            if id(code) not in audit.tested and not producer(frame.f_back):
+                return None
+            frame.f_trace_lines, frame.f_trace_opcodes = False, id(code) in audit.tested
         elif event == "opcode":
             if (step := producer(frame)) is None:
                 operands.append(returned.pop(id(frame), None))
@@ -77,7 +80,7 @@ def _watch(claim: Claim, audit: Audit, values: Mapping[str, Any]) -> bool | None
             # What a generator hands to a builtin such as max is not the result.
             is_generator = frame.f_code.co_flags & inspect.CO_GENERATOR
             returned[id(frame.f_back)] = None if is_generator else argument
-        return trace if frame.f_trace_opcodes or producer(frame.f_back) else None
+        return trace
 
     with tracing(trace):
         outcome = claim.holds(values)
@@ -88,6 +91,5 @@ def _watch(claim: Claim, audit: Audit, values: Mapping[str, Any]) -> bool | None
     return outcome
 
 
-def _is_numpy_test(frame: FrameType) -> bool:
-    module = str(frame.f_globals.get("__name__"))
-    return frame.f_code.co_name in ("all", "any") and module.startswith("numpy.")
+def _is_in_numpy(frame: FrameType) -> bool:
+    return str(frame.f_globals.get("__name__")).startswith("numpy.")

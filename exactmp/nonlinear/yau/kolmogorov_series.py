@@ -68,6 +68,8 @@ def kolmogorov_terms(H: ExpressionsLike, P: ExpressionLike, order: int) -> list[
     def along_ray(function: Expression, power: int) -> Expression:
         """∫ τ^power · function(ξ + τ(x − ξ)) dτ over [0, 1]."""
         tau = sympy.Dummy("tau", real=True)
+        if function.is_polynomial(*x):
+            return _integrated_on_ray(function, power, tau, list(x), list(start))
         moved = tau**power * function.xreplace(dict(zip(x, start + tau * (x - start), strict=True)))
         if moved.is_polynomial(tau):
             return sympy.expand(sympy.Poly(moved, tau).integrate().eval(1))
@@ -92,3 +94,15 @@ def kolmogorov_terms(H: ExpressionsLike, P: ExpressionLike, order: int) -> list[
             )
         )
     return [sympy.exp(exponent) * factor for factor in factors]
+
+
+def _integrated_on_ray(
+    function: Expression, power: int, tau: Expression, x: list[Expression], start: list[Expression]
+) -> Expression:
+    """The integral of a polynomial, in SymPy's sparse ring, which expands far faster."""
+    ring, (poly, t, *points) = sympy.sring([function, tau, *x, *start], field=True)
+    pairs = zip(points[: len(x)], points[len(x) :], strict=True)
+    moved = poly.compose([(end, begin + t * (end - begin)) for end, begin in pairs])
+    place = ring.gens.index(t)
+    area = ring.from_dict({key: c / (key[place] + power + 1) for key, c in moved.items()})
+    return area.subs(t, 1).as_expr()

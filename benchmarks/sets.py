@@ -23,7 +23,6 @@ from exactmp.formats.cones import format_vectors
 rng = random.Random(0)
 CONES = Path(__file__).parent / "cones"
 PROGRAM = Path(sys.executable).with_name("exactmp")
-HALF_SPACES = "import exactmp as e, sys; print(e.Cone(e.read_matrix(sys.argv[1])).half_spaces)"
 
 
 def tplib(program, dimension, text):
@@ -80,11 +79,12 @@ def half_space_of(line):
 
 
 def half_spaces():
-    print("| Work | In process | Whole script | TPLib | Ratio in process | Ratio, whole |")
+    print("| Work | In process | Whole command | TPLib | Ratio in process | Ratio, whole |")
     for path in sorted(CONES.glob("generators-*.txt")):
         rows = read_matrix(path)
         inside, found = best_of(lambda r=rows: Cone(r).half_spaces, clock=time.process_time)
-        whole, _ = whole_process([sys.executable, "-c", HALF_SPACES, path], 5)
+        whole, output = whole_process([PROGRAM, "half-spaces", path], 5)
+        assert len(output.splitlines()) == len(found)
         theirs, lines = tplib("compute_halfspaces", rows.shape[1], format_vectors(rows))
         if lines is not None:
             # An irredundant description is not unique, so the sets that they describe are compared.

@@ -33,12 +33,31 @@ def hull(
         _print(rows.take(exactmp.extreme_rows(rows)), json)
 
 
+def half_spaces(
+    file: Annotated[str, typer.Argument(help="A matrix file with one vector in each row.")],
+    limit: Limit = None,
+    json: Json = False,
+) -> None:
+    """List inequalities for the cone that some vectors generate, in the form that rays reads."""
+    from exactmp.formats.cones import format_inequalities, spelled_rows
+
+    rows = exactmp.read_matrix(file)
+    with located(file), progress("Enumerating") as advance, exactmp.limit(limit, advance):
+        greater, lesser = exactmp.Cone(rows).inequalities
+    if json:
+        sides = (spelled_rows(side, str(exactmp.EPS)) for side in (greater, lesser))
+        print(dumps(dict(zip(("greater", "lesser"), sides, strict=True)), indent=1))
+    else:
+        print(format_inequalities(greater, lesser), end="")
+
+
 def run_if_plain(arguments: list[str]) -> None:
-    """Run ``rays FILE [--json]`` and exit. Typer takes longer to start than most cones take."""
+    """Run ``COMMAND FILE [--json]`` and exit. Typer takes longer to start than most cones take."""
     match arguments:
-        case ["rays", file, *flags] if flags in ([], ["--json"]) and not file.startswith("-"):
-            rays(file, json=bool(flags))
-            raise SystemExit(0)
+        case ["rays" | "half-spaces" as name, file, *flags] if flags in ([], ["--json"]):
+            if not file.startswith("-"):
+                (rays if name == "rays" else half_spaces)(file, json=bool(flags))
+                raise SystemExit(0)
 
 
 def _print(rows: "exactmp.Matrix", json: bool) -> None:

@@ -58,6 +58,7 @@ app.command("throughput")(throughput.throughput)
 app.command("transfer")(control.transfer)
 app.command("release")(control.release)
 app.command("rays")(cones.rays)
+app.command("half-spaces")(cones.half_spaces)
 app.command("hull")(cones.hull)
 
 

@@ -55,7 +55,7 @@ def spectrum(
     json: Json = False,
 ) -> None:
     """Compute eigenvalues, eigenvectors, cycle time, cyclicity and transient."""
-    from exactmp.formats.matrices import System, read_parametric_matrix, read_system
+    from exactmp.formats.systems import System, read_parametric_matrix, read_system
 
     bundled = file in exactmp.example_names() and not Path(file).is_file()
     check_figure(plot)

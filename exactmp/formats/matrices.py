@@ -1,49 +1,17 @@
-"""Matrix files, and files that may hold a matrix, a graph or a model."""
+"""Matrix files."""
 
 from __future__ import annotations
 
-import re
-from typing import TypeAlias
-
-from exactmp.algebra.intervals import IntervalMatrix
 from exactmp.algebra.matrix import Matrix
 from exactmp.algebra.scalars import Scalar, scalar
-from exactmp.errors import InputError, LimitError
+from exactmp.errors import InputError
 from exactmp.formats.files import PathLike, opened
-from exactmp.formats.graphs import parse_graph
-from exactmp.formats.market import StoredEntries, is_market, parse_market
-from exactmp.formats.markup import is_xml, parse_xml
-from exactmp.formats.models import parse_any_model
-from exactmp.formats.pnml import event_graph
-from exactmp.formats.sdf3 import dataflow_graph
+from exactmp.formats.market import is_market, parse_market
 from exactmp.notation.pasted import unwrap
 from exactmp.notation.rows import parse_table
-from exactmp.parametric.matrices import ParametricMatrix
-from exactmp.spectral.graphs import Graph
-from exactmp.systems.dataflow import DataflowGraph
-from exactmp.systems.event_graphs import EventGraph
-from exactmp.systems.model import Model
-from exactmp.systems.parametric_models import ParametricModel
-
-_GRAPH_LINE = re.compile(r"^[ \t]*[pa][ \t]+\S+[ \t]+[0-9]+[ \t]+\S", re.MULTILINE)
-_KEY_LINE = re.compile(r"""^[ \t]*(\[\[[ \t]*place|["']?\w+["']?[ \t]*=[ \t]*["'])""", re.MULTILINE)
 
 
-# A matrix comes as its rows or stored entries, since a `Matrix` needs a common denominator.
-System: TypeAlias = (
-    Model
-    | ParametricModel
-    | ParametricMatrix
-    | EventGraph
-    | DataflowGraph
-    | Graph
-    | IntervalMatrix
-    | StoredEntries
-    | list[list[Scalar]]
-)
-
-
-def _rows(text: str) -> list[list[Scalar]]:
+def parse_rows(text: str) -> list[list[Scalar]]:
     if not (rows := parse_table(unwrap(text), scalar)):
         raise InputError("there is no row of numbers; write one row a line")
     return rows
@@ -82,36 +50,4 @@ def read_matrix(path: PathLike) -> Matrix:
     with opened(path) as text:
         if is_market(text) or str(path).lower().endswith(".mtx"):
             return Matrix(parse_market(text))
-        return Matrix(_rows(text))
-
-
-def read_parametric_matrix(path: PathLike, parameters: str) -> ParametricMatrix:
-    with opened(path) as text:
-        if _KEY_LINE.search(text):
-            raise InputError("a model declares its own parameters; leave --parameters out")
-        if not (matrix := ParametricMatrix(text, parameters)).shape[0]:
-            raise InputError("there is no row of entries; write one row a line")
-        return matrix
-
-
-def read_system(path: PathLike) -> System:
-    """Read a model, a graph, a matrix or an interval matrix, whichever the file holds."""
-    name = str(path).lower()
-    with opened(path) as text:
-        if is_xml(text) or name.endswith((".xml", ".pnml")):
-            root = parse_xml(text, "pnml", "sdf3")
-            return event_graph(root) if root.tag == "pnml" else dataflow_graph(root)
-        if is_market(text) or name.endswith(".mtx"):
-            return parse_market(text)
-        if name.endswith(".toml") or _KEY_LINE.search(text):
-            return parse_any_model(text)
-        if _GRAPH_LINE.search(text) or name.endswith(".d"):
-            return parse_graph(text)
-        try:
-            return _rows(text)
-        except LimitError:
-            raise
-        except InputError:
-            if "[" not in text or "stored" in text:
-                raise
-        return IntervalMatrix(text)
+        return Matrix(parse_rows(text))

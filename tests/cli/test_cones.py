@@ -39,3 +39,18 @@ def test_a_large_cone_loads_no_compiler():
     assert len(json.loads(result.stdout)["rays"]) == 3842
     loaded = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
     assert "numpy" in loaded and not loaded & {"numba", "pydantic", "flint"}
+
+
+def test_half_spaces_lead_back_to_the_generators(cli):
+    inequalities = cli("half-spaces", "g.txt", g_txt="0 0 ε\n0 2 1/2\n1 1 ε\n").out
+    assert cli("rays", "c.txt", c_txt=inequalities).out == "[0,0,-oo]\n[0,2,1/2]\n"
+    assert cli("half-spaces", "--limit", 99, "g.txt").out == inequalities
+    sides = cli("half-spaces", "g.txt", "--json", g_txt="0 ε\n0 2\n").json
+    assert sides == {"greater": [["0", "-inf"]], "lesser": [["-inf", "-2"]]}
+
+
+def test_half_spaces_of_the_whole_space_and_of_the_trivial_cone(cli):
+    for generators, rays in (("0 ε\nε 0", "[-oo,0]\n[0,-oo]\n"), ("ε ε", "")):
+        inequalities = cli("half-spaces", "g.txt", g_txt=generators).out
+        assert cli("rays", "c.txt", c_txt=inequalities).out == rays
+    assert "⊤" in cli("half-spaces", "g.txt", g_txt="0 inf").err

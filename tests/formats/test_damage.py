@@ -14,7 +14,7 @@ from values import VALUES
 
 import exactmp
 from exactmp.formats.bundled import EXAMPLES
-from exactmp.formats.matrices import read_system
+from exactmp.formats.systems import read_system
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactmp.InputWarning")
 

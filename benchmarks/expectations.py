@@ -62,13 +62,13 @@ def bayes():
     for name in ("thesis-example-3.3", "tac2019-example-1"):
         estimator, total = BayesFilter(example(name)), 0
         for event in simulate(example(name), 100, seed=1):
-            start = time.process_time()
+            start = time.perf_counter()
             try:
                 step = estimator.step(event.z)
             except LimitError:
                 print(f"{name}: event {estimator.k + 1} is past the limit")
                 break
-            total += time.process_time() - start
+            total += time.perf_counter() - start
             print(
                 f"{name}: {step.k} events in {spelled(total)}, {step.details['pieces']} pieces",
                 flush=True,

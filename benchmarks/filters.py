@@ -11,9 +11,9 @@ LINE = read_model(Path(__file__).parents[1] / "tests" / "formats" / "plant" / "l
 
 
 def measured(model, method, events):
-    estimator, start = make_filter(model, method), time.process_time()
+    estimator, start = make_filter(model, method), time.perf_counter()
     assert all(step.possible for step in estimator.stream(events))
-    return time.process_time() - start, estimator._monitor.found.held
+    return time.perf_counter() - start, estimator._monitor.found.held
 
 
 for name, model, method, steps in (

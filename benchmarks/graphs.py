@@ -4,30 +4,23 @@ Further arguments are files to time as well, such as SDF3 graphs.
 """
 
 import json
-import os
-import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
-from timing import SCRATCH, report
+from timing import SCRATCH, best_of, report, report_command
 
 from exactmp import Graph, cycle_mean
 
 
 def ring_time(size, seed):
-    """The least CPU time of three runs."""
+    """The least time of three runs."""
     nodes = np.arange(size)
     after, weights = np.roll(nodes, -1), np.random.default_rng(seed).integers(0, 10**6, 2 * size)
     graph = Graph.from_arrays(size, np.append(nodes, after), np.append(after, nodes), weights)
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        found = cycle_mean(graph)
-        times.append(time.process_time() - start)
+    seconds, found = best_of(lambda: cycle_mean(graph), 3, warm=False)
     assert 2 * found.value == (weights[:size] + weights[size:]).max()
-    return min(times)
+    return seconds
 
 
 def rings():
@@ -38,13 +31,8 @@ def rings():
 
 
 def command(path):
-    with subprocess.Popen(
-        [sys.executable, "-m", "exactmp", "spectrum", path, "--json"], stdout=subprocess.PIPE
-    ) as process:
-        output = process.stdout.read()
-        usage = os.wait4(process.pid, 0)[2]
-    value, memory = json.loads(output)["eigenvalue"], usage.ru_maxrss // 1024
-    report(f"{Path(path).name}: {value:.20} ({memory} MB)", usage.ru_utime + usage.ru_stime)
+    output = report_command(Path(path).name, "spectrum", path, "--json")
+    print(f"Its eigenvalue is {json.loads(output.read_text())['eigenvalue']:.20}.")
 
 
 def awkward_files():

@@ -1,4 +1,4 @@
-"""The parametric eigenvalue and the permanent, in CPU time. It needs no peer."""
+"""The parametric eigenvalue and the permanent. It needs no peer."""
 
 import random
 import time
@@ -11,9 +11,9 @@ from exactmp import Matrix, ParametricMatrix
 def best(work):
     times = []
     for _ in range(3):
-        start = time.process_time()
+        start = time.perf_counter()
         result = work()
-        times.append(time.process_time() - start)
+        times.append(time.perf_counter() - start)
     return f"{min(times):.2f} s", result
 
 

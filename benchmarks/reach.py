@@ -28,10 +28,10 @@ def dense(n, q, seed=0):
 
 def timed_run(model, events, method):
     reach = make_reach(model, method)
-    start = time.process_time()
+    start = time.perf_counter()
     steps = reach.run(events)
     assert events[-1].x in steps[-1].box
-    return time.process_time() - start
+    return time.perf_counter() - start
 
 
 def targets():
@@ -51,9 +51,9 @@ def targets():
 
 def long_runs():
     def streamed(label, reach, events):
-        start = time.process_time()
+        start = time.perf_counter()
         assert not any(step.empty for step in reach.stream(events))
-        report(f"{label}, {len(events):,} events", time.process_time() - start)
+        report(f"{label}, {len(events):,} events", time.perf_counter() - start)
 
     def bounds(model):
         return BoundsReach(model, keep_past=False)

@@ -7,25 +7,15 @@ of γ and δ on each line. It prints the CPU seconds of the star, and then the e
 import os
 import random
 import subprocess
-import time
 from pathlib import Path
 
-from timing import report
+from timing import best_of, report
 
 from exactmp import EPS, Series, SeriesMatrix
 
 # Without these settings of glibc, MinMaxGD spends most of its time giving memory back.
 TUNED = dict.fromkeys(("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"), str(2**30))
 TUNED["MALLOC_TOP_PAD_"] = str(2**28)
-
-
-def cpu_time(work, runs=3):
-    times = []
-    for _ in range(runs):
-        start = time.process_time()
-        result = work()
-        times.append(time.process_time() - start)
-    return min(times), result
 
 
 def matrix_of(text):
@@ -54,10 +44,10 @@ def peer(text):
 
 if __name__ == "__main__":
     long = "(g d^1000)* + d^1000000 (g d^999)*"
-    report("a sum with a transient of 10⁶ events", cpu_time(lambda: Series(long))[0])
+    report("a sum with a transient of 10⁶ events", best_of(lambda: Series(long))[0])
     for size in (10, 20, 40):
         text = (Path(__file__).parent / f"series/star-{size}.txt").read_text("utf-8")
-        ours, star = cpu_time(matrix_of(text).star)
+        ours, star = best_of(matrix_of(text).star, 3, warm=False)
         beside = ()
         if "MINMAXGD" in os.environ:
             theirs, entries = min(peer(text) for _ in range(3))
@@ -66,5 +56,6 @@ if __name__ == "__main__":
         report(f"star, n = {size}", ours, *beside)
     for seed in range(3):
         report(
-            f"star, n = 200, seed {seed}", cpu_time(matrix_of(random_text(200, seed)).star, 1)[0]
+            f"star, n = 200, seed {seed}",
+            best_of(matrix_of(random_text(200, seed)).star, 1, warm=False)[0],
         )

@@ -10,23 +10,20 @@ import random
 import resource
 import signal
 import subprocess
-import sys
-import time
 from pathlib import Path
 
 from gmpy2 import mpq
-from timing import SCRATCH, best_of, report, run_driver, spelled, whole_process
+from timing import PROGRAM, SCRATCH, best_of, report, run_driver, spelled, whole_process
 
 from exactmp import EPS, Cone, HalfSpace, Matrix, Zone, read_cone, read_matrix
 from exactmp.formats.cones import format_vectors
 
 rng = random.Random(0)
 CONES = Path(__file__).parent / "cones"
-PROGRAM = Path(sys.executable).with_name("exactmp")
 
 
 def tplib(program, dimension, text):
-    """Its CPU time and lines, on machine integers (its default). No lines if it is stopped."""
+    """Its time and lines, on machine integers (its default). No lines if it is stopped."""
     if options.tplib is None:
         return None, None
 
@@ -54,7 +51,7 @@ def rays():
     print("| Work | In process | Whole command | TPLib | Ratio in process | Ratio, whole |")
     for name in ("d14-m10", "d20-m8", "d20-m10", "d20-m8-hard"):
         path = CONES / f"{name}.txt"
-        inside, found = best_of(lambda p=path: read_cone(p).generators, clock=time.process_time)
+        inside, found = best_of(lambda p=path: read_cone(p).generators)
         whole, output = whole_process([PROGRAM, "rays", path], 5)
         assert Matrix(list(map(row_of, output.splitlines()))) == found
         assert Cone(found) <= read_cone(path)
@@ -82,7 +79,7 @@ def half_spaces():
     print("| Work | In process | Whole command | TPLib | Ratio in process | Ratio, whole |")
     for path in sorted(CONES.glob("generators-*.txt")):
         rows = read_matrix(path)
-        inside, found = best_of(lambda r=rows: Cone(r).half_spaces, clock=time.process_time)
+        inside, found = best_of(lambda r=rows: Cone(r).half_spaces)
         whole, output = whole_process([PROGRAM, "half-spaces", path], 5)
         assert len(output.splitlines()) == len(found)
         theirs, lines = tplib("compute_halfspaces", rows.shape[1], format_vectors(rows))

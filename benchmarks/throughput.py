@@ -1,4 +1,4 @@
-"""Certified cycle times. Each time is CPU time, with the simulation and the certificate's check."""
+"""Certified cycle times. Each time includes the simulation and the certificate's check."""
 
 import time
 
@@ -36,9 +36,9 @@ CASES = [
 for name, model, width, target in CASES:
     times = []
     for _ in range(2):
-        start = time.process_time()
+        start = time.perf_counter()
         result = throughput(model, width)
-        times.append(time.process_time() - start)
+        times.append(time.perf_counter() - start)
     assert result.reached, name
     aim = f"{target} s" if target else ""
     print(f"| {name} | {width or ''} | {result} | {min(times):.2g} s | {aim} |", flush=True)

@@ -62,7 +62,10 @@ def _sweep(floor: mpq, terms: Iterable[Term]) -> Iterator[tuple[fmpq, fmpq, fmpq
 
 def _mean_of_two_uniforms(floor: mpq, terms: Sequence[Term]) -> mpq:
     """The commonest case in a filter, at a fifth of the cost of the sweep."""
-    (b, a), (d, c) = sorted((law.high + shift, law.low + shift) for law, shift in terms)
+    (first, s), (second, t) = terms
+    a, b, c, d = first.low + s, first.high + s, second.low + t, second.high + t
+    if b > d:
+        a, b, c, d = c, d, a, b
     # Between the floor and b both distribution functions rise, and from there to d only one.
     h, p, q = b - floor, floor - a, floor - c
     both = h * (h * (2 * h + 3 * (p + q)) + 6 * p * q) / (3 * (b - a))

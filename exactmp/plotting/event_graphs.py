@@ -15,6 +15,7 @@ from matplotlib.path import Path
 from exactmp.algebra.rounding import decimal
 from exactmp.errors import InputError, LimitError
 from exactmp.plotting.figures import as_text, colour, new_figure
+from exactmp.plotting.fonts import with_fonts
 from exactmp.plotting.layouts import positions
 from exactmp.probability.laws import Law
 from exactmp.systems.event_graphs import EventGraph, Place
@@ -145,7 +146,8 @@ def _draw_transitions(panel: Any, graph: EventGraph, at: dict[str, complex]) -> 
             bbox={"boxstyle": "square,pad=0.35", "ec": "black"} | style,
             zorder=5,
         )
-        boxes[name] = label.get_window_extent().padded(4)
+        with with_fonts(label):
+            boxes[name] = label.get_window_extent().padded(4)
     return boxes
 
 

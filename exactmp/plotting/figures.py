@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from gmpy2 import mpq
+from matplotlib import get_cachedir
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from exactmp.errors import InputError, unknown
+from exactmp.errors import InputError, quoted, unknown, warn
 from exactmp.formats.files import PathLike, write_file
+from exactmp.plotting.fonts import supply_fonts, with_fonts
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#b5a800")
@@ -19,7 +21,21 @@ FORMATS = ("png", "pdf", "svg")
 
 
 class _Figure(Figure):
-    """A figure that a notebook can show without pyplot."""
+    """A figure that a notebook can show without pyplot, and that finds fonts for its names."""
+
+    def draw(self, renderer: Any) -> None:
+        supply_fonts(self)
+        super().draw(renderer)
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with with_fonts(self) as lacking:
+            if lacking:
+                warn(
+                    f"no installed font has the letters {quoted(lacking)}, so they are drawn as "
+                    "boxes; install one such as Noto Sans CJK, and delete the list of fonts in "
+                    f"{get_cachedir()}"
+                )
+            super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
         return _rendered(self, "png", 90)

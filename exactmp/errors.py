@@ -3,9 +3,10 @@
 import difflib
 import numbers
 import sys
+import threading
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ContextDecorator, contextmanager
 
 
 class ExactmpError(Exception):
@@ -139,9 +140,36 @@ def located(place: str) -> Iterator[None]:
         raise
 
 
+class _LongIntegers(ContextDecorator):
+    """Lifts Python's refusal to print an integer of over 4,300 digits, which SymPy meets too.
+
+    The setting belongs to the process, so the last thread to leave puts it back.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._usual = threading.Lock(), 0, 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._usual = sys.get_int_max_str_digits()
+                sys.set_int_max_str_digits(0)
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                sys.set_int_max_str_digits(self._usual)
+
+
+long_integers = _LongIntegers()
+
+
 def quoted(value: object, width: int = 40) -> str:
     """A value as a message shows it: short, and free of control characters."""
-    text = repr(value)
+    with long_integers:
+        text = str(value) if isinstance(value, numbers.Rational) else repr(value)
     return text if len(text) <= width else f"{text[: width - 1]}…"
 
 

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import IO, TYPE_CHECKING, Any
 
+from exactmp.errors import long_integers
 from exactmp.progress import progress as progress
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ def note(text: str) -> None:
     print(printable(text), file=sys.stderr)
 
 
+@long_integers
 def print_json(value: Any) -> None:
     from exactmp.formats.plain import plain
 

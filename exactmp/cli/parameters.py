@@ -6,7 +6,7 @@ import typer
 
 import exactmp
 from exactmp.cli.output import note, number, print_json, print_table
-from exactmp.errors import InputError, located, quoted
+from exactmp.errors import InputError, located, long_integers, quoted
 
 Settings = Annotated[
     list[str] | None,
@@ -98,6 +98,7 @@ def _print(record: dict[str, Any], system: Any) -> None:
         print(f"At {values}, it is {number(record['nominal_eigenvalue'])}.")
 
 
+@long_integers
 def parametric_expectations(
     model: "exactmp.ParametricModel", at: str | None, inputs: str | None, latex: bool, json: bool
 ) -> None:

@@ -13,7 +13,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from exactmp.algebra.scalars import ScalarLike, finite, to_sympy
-from exactmp.errors import InputError, LimitError, located, quoted, unknown
+from exactmp.errors import InputError, LimitError, located, long_integers, quoted, unknown
 from exactmp.notation.expressions import Node, Syntax
 from exactmp.notation.rows import listed
 
@@ -147,7 +147,8 @@ def _expanded_size(formula: Expression) -> int:
 @lru_cache(maxsize=4096)
 def numeric(formula: Expression, count: int) -> Callable[[Any], Any]:
     """The function in floating point, for an array with the states along its last axis."""
-    function = sympy.lambdify(state_symbols(count), formula, ["scipy", "numpy"])
+    with long_integers:
+        function = sympy.lambdify(state_symbols(count), formula, ["scipy", "numpy"])
 
     def evaluated(points: Any) -> Any:
         with np.errstate(all="ignore"):
@@ -169,6 +170,7 @@ def within_floats() -> Iterator[None]:
         raise InputError("a value does not fit floating point; rescale the model") from None
 
 
+@long_integers
 def as_formula(formula: Expression) -> str:
     """Text that `expression` reads back."""
     return str(formula.xreplace({sympy.E: sympy.Symbol("exp(1)")})).replace("Abs(", "abs(")

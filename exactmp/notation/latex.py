@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from exactmp.errors import long_integers
+
 # Past this many characters, a notebook shows the plain form.
 _LONGEST = 20_000
 # These are set as mathematics, where LaTeX and MathJax agree on them.
@@ -17,7 +19,7 @@ _WORDS = (
     (r"-inf|ε", r"\\varepsilon"),
     (r"\binf\b", r"\\top"),
     (r"\b(tri|discrete|hist|cdf|max|min)\(", r"\\operatorname{\1}("),
-    (r"([0-9]+)/([0-9]+)", r"\\frac{\1}{\2}"),
+    (r"(?<![0-9])([0-9]++)/([0-9]+)", r"\\frac{\1}{\2}"),
     (r"\bx([0-9]+)", r"x_{\1}"),
     (r"<=", r"\\le"),
     (r">=", r"\\ge"),
@@ -61,6 +63,13 @@ def math(value: object) -> str:
     for pattern, replacement in _WORDS:
         source = re.sub(pattern, replacement, source)
     return source
+
+
+def of_sympy(formula: object) -> str:
+    import sympy
+
+    with long_integers:
+        return str(sympy.latex(formula))
 
 
 def text(name: str) -> str:

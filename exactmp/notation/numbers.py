@@ -23,6 +23,8 @@ def parse_number(text: str) -> mpq | float:
     """The rational that a text spells, or the float ∓inf for ε and ⊤."""
     if len(text) > MAX_DIGITS:
         raise LimitError(f"{quoted(text)} is longer than the limit of {MAX_DIGITS:,} digits")
+    if text.isascii() and text.isdigit():
+        return mpq(mpz(text, 10))
     word = text.strip().lower().replace("−", "-").replace("–", "-")
     if word in _WORDS:
         return _WORDS[word]

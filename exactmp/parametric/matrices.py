@@ -455,11 +455,12 @@ class ParametricMatrix(latex.Typeset):
         >>> print(ParametricMatrix("tau/2 ε").to_latex())
         \begin{pmatrix} \frac{\tau}{2} & \varepsilon \end{pmatrix}
         """
-        import sympy
 
         symbols = self.domain.symbols
         rows = (
-            " & ".join(sympy.latex(expression(e, symbols)) if e else latex.math(EPS) for e in row)
+            " & ".join(
+                latex.of_sympy(expression(e, symbols)) if e else latex.math(EPS) for e in row
+            )
             for row in self._rows
         )
         conditions = rf", \quad {self.domain.to_latex()}" if self.domain.inequalities else ""

@@ -281,9 +281,8 @@ class Region(latex.Typeset):
         >>> print(Region("tau <= 1").to_latex())
         \tau \leq 1
         """
-        import sympy
 
-        return str(sympy.latex(self.to_sympy())) if self._facets else latex.text("always")
+        return latex.of_sympy(self.to_sympy()) if self._facets else latex.text("always")
 
     def __contains__(self, values: ValuesLike) -> bool:
         ray = self.ray_of(named_values(values, {}))

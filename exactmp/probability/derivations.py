@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from exactmp.notation import latex
 from exactmp.probability.formulas import Formula
 from exactmp.strictness import record
 
@@ -13,13 +14,12 @@ _LINE = 170
 
 
 def _lines(right: Any) -> list[str]:
-    import sympy
 
     if isinstance(right, Formula):
         return [right.to_latex()]
     lines: list[str] = []
     for term in right.as_ordered_terms():
-        text = sympy.latex(term)
+        text = latex.of_sympy(term)
         text = text if text.startswith("-") or not lines else f"+ {text}"
         if lines and len(lines[-1]) + len(text) <= _LINE:
             lines[-1] += f" {text}"

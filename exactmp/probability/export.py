@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from exactmp.errors import InputError, quoted, unknown
+from exactmp.errors import InputError, long_integers, quoted, unknown
 from exactmp.probability.formulas import Formula, symbols
 
 LANGUAGES = ("c", "matlab", "julia", "numpy")
@@ -175,6 +175,7 @@ def _arguments(given: Sequence[Any] | str | None, needed: list[Any]) -> list[Any
     return chosen
 
 
+@long_integers
 def to_code(
     formula: Formula | object,
     language: str,

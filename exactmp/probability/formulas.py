@@ -348,7 +348,8 @@ class Formula(latex.Typeset):
         import sympy
 
         rows = [
-            sympy.latex(poly) + (r" & \text{if } " + sympy.latex(when)) * (when is not sympy.true)
+            latex.of_sympy(poly)
+            + (r" & \text{if } " + latex.of_sympy(when)) * (when is not sympy.true)
             for (_, poly), when in zip(self.pieces, self._conditions(), strict=True)
         ]
         rows += [r"0 & \text{otherwise}"] * (not self._covers_space)

@@ -317,5 +317,5 @@ class PiecewisePolynomial(latex.Typeset):
         polys = (sum(to_sympy(c) * t**k for k, c in enumerate(p)) for p in self.pieces)
         ends = [*(f"t < {latex.math(knot)}" for knot in self.breakpoints), r"\text{otherwise}"]
         return latex.lines(
-            (f"{sympy.latex(p)} & {end}" for p, end in zip(polys, ends, strict=True)), "cases"
+            (f"{latex.of_sympy(p)} & {end}" for p, end in zip(polys, ends, strict=True)), "cases"
         )

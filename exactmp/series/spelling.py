@@ -9,7 +9,7 @@ from functools import reduce
 from gmpy2 import mpq
 
 from exactmp.algebra.scalars import EPS, ONE, TOP, ZERO, Infinity, Scalar, scalar
-from exactmp.errors import InputError, LimitError
+from exactmp.errors import InputError, LimitError, long_integers
 from exactmp.notation import latex
 from exactmp.notation.expressions import BLANK, Grammar, Node, Syntax
 from exactmp.series import daters, runs
@@ -181,6 +181,7 @@ def _canonical(steps: Steps) -> Iterator[Run]:
     yield from runs.compressed(tuple(pending))
 
 
+@long_integers
 def spelled(dater: Dater, as_latex: bool = False) -> str:
     """A formula that `parse` reads back. A finite run is a power of e ⊕ γ^ν δ^τ."""
     plus = r" \oplus " if as_latex else " + "

@@ -29,14 +29,14 @@ from exactmp.nonlinear.formulas import (
 )
 from exactmp.nonlinear.minplus import linear
 from exactmp.nonlinear.minplus.linear import WeightLike
-from exactmp.notation.latex import Typeset
+from exactmp.notation import latex
 from exactmp.notation.rows import check_length, parse_row
 from exactmp.systems.events import MAX_EVENTS, Event
 
 _GRID = mpq(1, 10**6)
 
 
-class MinPlusModel(Described, Typeset):
+class MinPlusModel(Described, latex.Typeset):
     """A nonlinear system in discrete time, with the quadratic cost of the min-plus filter.
 
     The dynamics are either linear, x(k) = F x(k−1) + G w, or given backwards in time, x(k−1) =
@@ -316,7 +316,7 @@ class MinPlusModel(Described, Typeset):
             The equations, without math delimiters.
         """
         backward, B, h = (
-            sympy.latex(sympy.Matrix(m))
+            latex.of_sympy(sympy.Matrix(m))
             for m in (
                 self.backward,
                 [list(map(to_sympy, row)) for row in linear.to_rows(self.B)],

@@ -23,7 +23,7 @@ from exactmp.nonlinear.formulas import (
     expressions,
     state_symbols,
 )
-from exactmp.notation.latex import Typeset
+from exactmp.notation import latex
 from exactmp.notation.rows import check_length, join_rows
 
 TIME = sympy.Symbol("t", nonnegative=True)
@@ -77,7 +77,7 @@ def _excess(formula: Expression, x: Sequence[Expression], degree: int) -> str | 
     return f"is not {kind}" if differs else f"could not be shown to be {kind}"
 
 
-class YauSystem(Described, Typeset):
+class YauSystem(Described, latex.Typeset):
     """A filtering problem in continuous time: dx = f(x) dt + dv, dy = h(x) dt + dw.
 
     v and w are independent standard Brownian motions ([1]_, equation 2.1).
@@ -305,5 +305,5 @@ class YauSystem(Described, Typeset):
         str
             The equations, without math delimiters.
         """
-        f, h = sympy.latex(self.f), sympy.latex(self.h)
+        f, h = latex.of_sympy(self.f), latex.of_sympy(self.h)
         return rf"dx = {f} dt + dv, \quad dy = {h} dt + dw"

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO, TypeAlias
 
-from exactmp.errors import InputError, LimitError, located, quoted
+from exactmp.errors import InputError, LimitError, located, quoted, warn
 from exactmp.formats.spreadsheets import SheetTest, sheet_as_text
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -35,6 +35,8 @@ _MARKS = (
 _BLANKS = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
 
 
+# Read as Windows-1252, a word in an East Asian or a Cyrillic code page looks like this.
+_MISREAD = re.compile(r"\ufffd|[^\x00-\x7f]{3}|(?:[^\x00-\x7f].){3}")
 _FENCED = re.compile(r"\A(\s*+)```\w*+[ \t]*+(\n.*\n)```\s*+\Z", re.DOTALL)
 
 
@@ -100,6 +102,8 @@ def opened(path: PathLike, is_wanted: SheetTest | None = None) -> Iterator[str]:
     """The text of a file. An input error within names the file, and a guessed encoding."""
     with located(str(path)):
         text, is_guessed = decode(read_bytes(path), is_wanted)
+        if is_guessed and str(path).lower().endswith(".toml") and _MISREAD.search(text):
+            warn(f"{path} is not in UTF-8, so its names are probably misread; save it as UTF-8")
         with _naming_a_guess(is_guessed):
             yield text
 

@@ -7,7 +7,7 @@ import re
 from gmpy2 import mpq
 
 from exactmp.algebra.scalars import finite
-from exactmp.errors import InputError, LimitError, located, quoted
+from exactmp.errors import InputError, LimitError, located, quoted, whole_number
 from exactmp.formats.files import PathLike, opened
 from exactmp.formats.market import is_market, parse_market
 from exactmp.formats.markup import is_xml
@@ -44,7 +44,8 @@ def parse_graph(text: str) -> Graph:
                     weights.append(finite(weight, "the weight"))
                     transits.append(_transit(transit[0]) if transit else 1)
                 case ["p", _, nodes, arcs] if size is None:
-                    size = _count(nodes, "number of nodes", 0, MAX_NODES)
+                    size = _count(nodes, "number of nodes", 0, 10**18)
+                    whole_number("the number of nodes", size, most=MAX_NODES)
                     announced = _count(arcs, "number of arcs", 0, 10**18)
                 case [] | ["c" | "#", *_]:
                     pass

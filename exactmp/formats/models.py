@@ -290,6 +290,8 @@ def write_model(model: Model | ParametricModel, path: PathLike) -> None:
     x0 = "0"
     >>> folder.cleanup()
     """
+    if not isinstance(model, (Model, ParametricModel)):
+        raise InputError(f"{quoted(model)} is not a model; call write_model(model, path)")
     write_file(path, format_model(model))
 
 

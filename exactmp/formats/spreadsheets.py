@@ -47,6 +47,11 @@ def _value(cell: Any, source: Any, is_stale: bool) -> Any:
     return _UNSAVED if is_stale and cell.value in (0, time()) else cell.value
 
 
+def _check_cells(count: int) -> None:
+    if count > MAX_CELLS:
+        raise LimitError(f"a workbook is limited to {MAX_CELLS:,} cells")
+
+
 def _sheets(content: bytes, is_stale: bool) -> dict[str, _Sheet]:
     import openpyxl
 
@@ -62,15 +67,13 @@ def _sheets(content: bytes, is_stale: bool) -> dict[str, _Sheet]:
         rows = sheets[sheet.title] = []
         for pair in zip(sheet.iter_rows(), written.iter_rows(), strict=True):
             rows.append([_value(*both, is_stale) for both in zip(*pair, strict=True)])
-            if (cells := cells + 1 + len(rows[-1])) > MAX_CELLS:
-                raise LimitError(f"a workbook is limited to {MAX_CELLS:,} cells")
+            _check_cells(cells := cells + 1 + len(rows[-1]))
     return sheets
 
 
 def _text(rows: _Sheet) -> str:
     used = {j for row in rows for j, value in enumerate(row) if value is not None}
-    if len(rows) * len(columns := range(min(used), max(used) + 1)) > MAX_CELLS:
-        raise LimitError(f"a workbook is limited to {MAX_CELLS:,} cells")
+    _check_cells(len(rows) * len(columns := range(min(used), max(used) + 1)))
     table = [[_cell(row[j]) if j < len(row) else "" for j in columns] for row in rows]
     # Below the header, an empty row may be an event whose measurements were all missed.
     taken = [number for number, cells in enumerate(table) if any(cells)] or [0]
@@ -88,6 +91,9 @@ def sheet_as_text(content: bytes, most_bytes: int, is_wanted: SheetTest | None =
             warnings.simplefilter("ignore")
             if sum(member.file_size for member in archive.infolist()) > most_bytes:
                 raise LimitError(f"unpacked, the workbook is larger than {most_bytes // 2**20} MiB")
+            # Reading cells is slow, so too many written ones are found by their tags.
+            parts = (archive.read(n) for n in archive.namelist() if "worksheets/" in n)
+            _check_cells(sum(part.count(b"<c ") + part.count(b"<c>") for part in parts))
             books = (name for name in archive.namelist() if name.endswith("workbook.xml"))
             sheets = _sheets(content, any(_RECALCULATED.search(archive.read(n)) for n in books))
     except (InputError, MemoryError):

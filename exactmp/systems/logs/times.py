@@ -89,7 +89,7 @@ class Times:
                 elif not isinstance(number := self._number(end, line, column, len(ends)), float):
                     self._kinds.setdefault(_NUMBER, (place, end))
                 elif number > 0 and len(ends) == 1:
-                    raise InputError("the time is ⊤; give a finite time, or ε, or leave it empty")
+                    raise InputError("the time is ⊤; give a finite time, or ε")
 
     def _number(self, text: str, line: int, column: int, ends: int) -> mpq | float:
         if text in ("-", "–"):

@@ -95,12 +95,14 @@ def yau(
     system = exactmp.read_yau_system(model)
     check_figure(plot)
     with located(model):
-        exact = _formulas(nonlinear.Reduction(system, corollary, gauge), terms)
+        reduction = nonlinear.Reduction(system, corollary, gauge)
     path = (
         nonlinear.simulate_path(system, steps, dt, seed)
         if data is None
         else exactmp.read_path(data, system)
     )
+    with located(model):
+        exact = _formulas(reduction, terms)
     if data is None:
         note(f"No DATA is given, so {steps} samples are simulated with seed {seed}.")
     with progress("Filtering", len(path.times)) as advance:

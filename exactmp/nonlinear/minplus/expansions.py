@@ -38,6 +38,8 @@ from exactmp.strictness import record
 MAX_QUADRATICS = 20_000
 MAX_COUPLED = 4
 _BITS = 30
+# So few samples are all used at once; of more, about so many are taken in at a time.
+_FEW, _TAKEN_IN = 2_000, 200
 # The least curvature, as a share of the function's range, so that every minimiser is unique.
 _FLATTEST = 1e-6
 
@@ -144,9 +146,10 @@ class _Design:
         self.points = 2 * grid / (cells * each) - 1
         self.pairs = list(combinations_with_replacement(range(size + 1), 2))
         lifted = np.c_[self.points, np.ones(len(grid))]
-        self.basis = np.stack([lifted[:, i] * lifted[:, j] for i, j in self.pairs], axis=1)
+        self.basis = np.array([lifted[:, i] * lifted[:, j] for i, j in self.pairs]).T
+        numbers = np.arange(len(grid)).reshape((cells * each + 1,) * size)
         self.cells = [
-            np.flatnonzero(((grid >= corner) & (grid <= np.add(corner, each))).all(axis=1))
+            numbers[tuple(slice(start, start + each + 1) for start in corner)].ravel()
             for corner in product(range(0, cells * each, each), repeat=size)
         ]
         # A dominant diagonal makes a form convex, and is a linear condition.
@@ -158,20 +161,34 @@ class _Design:
             for i in range(size)
             for signs in product((1, -1), repeat=size)
         ]
-        self.constraints = np.r_[self.basis, np.unique(convex, axis=0)]
+        self.convex = np.unique(convex, axis=0)
 
-    def fit(self, cell: Any, heights: Any) -> Any:
-        """Solve least squares under inequalities through its dual, a nonnegative least squares."""
-        floors = np.r_[heights, np.full(len(self.constraints) - len(heights), _FLATTEST)]
+    def fit(self, cell: Any, heights: Any, binding: Any) -> tuple[Any, Any]:
+        """Solve least squares under inequalities through its dual, a nonnegative least squares.
+
+        Few of many samples bind. The search starts from those that bound the last cell's form,
+        and takes in others as they are violated. It returns the form and its binding samples.
+        """
         Q, R = np.linalg.qr(self.basis[cell])
         inverse = np.linalg.inv(R)
         free = inverse @ Q.T @ heights[cell]
-        dual = np.r_[(self.constraints @ inverse).T, [floors - self.constraints @ free]]
-        target = np.eye(len(dual))[-1]
-        residual = dual @ nnls(dual, target, maxiter=10_000)[0] - target
-        fitted = free - inverse @ residual[:-1] / residual[-1]
-        fitted[-1] += max(0.0, (heights - self.basis @ fitted).max()) + 2.0 ** (4 - _BITS)
-        return fitted
+        used = np.arange(len(heights)) if len(heights) <= _FEW else np.union1d(cell, binding)
+        while True:
+            rows = np.r_[self.basis[used], self.convex]
+            floors = np.r_[heights[used], np.full(len(self.convex), _FLATTEST)]
+            dual = np.r_[(rows @ inverse).T, [floors - rows @ free]]
+            target = np.eye(len(dual))[-1]
+            multipliers = nnls(dual, target, maxiter=10_000)[0]
+            residual = dual @ multipliers - target
+            fitted = free - inverse @ residual[:-1] / residual[-1]
+            excess = heights - self.basis @ fitted
+            violated = np.flatnonzero(excess > max(0.0, excess[used].max()) + 2.0 ** -(_BITS + 4))
+            if not len(violated):
+                break
+            spread = violated[:: 1 + len(violated) // _TAKEN_IN]
+            used = np.union1d(used, [*spread, excess.argmax()])
+        fitted[-1] += max(0.0, excess.max()) + 2.0 ** (4 - _BITS)
+        return fitted, used[multipliers[: len(used)] > 0]
 
 
 _design = cache(_Design)
@@ -206,11 +223,11 @@ def _fitted(
     to_cube[range(size), states], to_cube[size, count] = [1 / r for r in radii], ONE
     to_cube[:size, count] = [-m / r for m, r in zip(middles, radii, strict=True)]
     change, forms = linear.from_rows(to_cube), []
+    scaled, binding = (heights - float(level)) / float(scale), design.cells[0]
     for cell in design.cells:
+        fitted, binding = design.fit(cell, scaled, binding)
         form = np.full((size + 1, size + 1), ZERO)
-        for (i, j), value in zip(
-            design.pairs, design.fit(cell, (heights - float(level)) / float(scale)), strict=True
-        ):
+        for (i, j), value in zip(design.pairs, fitted, strict=True):
             form[i, j] = form[j, i] = scale * mpq(round(value * 2**_BITS), 2 ** (_BITS + (i != j)))
         for i in range(size):
             others = sum(abs(form[i, j]) for j in range(size) if j != i)

@@ -30,6 +30,9 @@ from exactmp.probability.polynomials import from_flint
 from exactmp.strictness import record
 from exactmp.systems.events import EventsLike, MeasurementLike, events_of, point_readings
 
+# The filter multiplies the formulas out in pairs.
+_MOST_TERMS = 500
+
 
 @record
 class MinPlusFilter:
@@ -99,6 +102,9 @@ class MinPlusFilter:
         self.keep, self.pruning = whole_number("keep", keep, 1, MAX_QUADRATICS), pruning
         self.seed, self._estimate = whole_number("seed", seed), model.x0
         self._confined: set[int] = set()
+        for name, parts in (("the dynamics", model.backward), ("h", model.h)):
+            longest = max(len(terms.function_of(part, size)) for part in parts)
+            whole_number(f"the number of terms in a formula of {name}", longest, most=_MOST_TERMS)
         self._dynamics, self._outputs = (
             [[terms.function_of(a * b, size) for b in (*parts, to_sympy(ONE))] for a in (*parts, 1)]
             for parts in (model.backward, model.h)

@@ -8,7 +8,6 @@ from functools import cache
 from itertools import product
 from typing import Any
 
-import sympy
 from flint import fmpq, fmpq_mat
 from gmpy2 import mpq
 
@@ -286,7 +285,7 @@ class Quadratic(latex.Typeset):
         >>> Quadratic("1 -2; -2 5").to_latex()
         'x_{1}^{2} - 4 x_{1} + 5'
         """
-        return str(sympy.latex(self.to_sympy()))
+        return latex.of_sympy(self.to_sympy())
 
 
 # The finite ends of a window: for each variable that has any, its lower and its upper one.
@@ -328,6 +327,12 @@ def _last_unit(size: int) -> fmpq_mat:
     return fmpq_mat(size + 1, 1, [0] * size + [1])
 
 
+def _likely_sides(x: fmpq, low: fmpq | None, high: fmpq | None) -> tuple[int | None, ...]:
+    if low is not None and x < low:
+        return 0, None, 1
+    return (1, None, 0) if high is not None and x > high else (None, 0, 1)
+
+
 def least(quadratic: Quadratic, bounds: Bounds) -> tuple[fmpq, list[fmpq]]:
     """Return the least value of a convex form within the bounds, and a point that attains it.
 
@@ -335,11 +340,14 @@ def least(quadratic: Quadratic, bounds: Bounds) -> tuple[fmpq, list[fmpq]]:
     face of the window that holds one ends the search.
     """
     # Mostly the free minimiser x will do, and M (x, 1) = (0, value) gives it in one solve.
+    order: list[tuple[int | None, ...]] = [(None, 0, 1)] * len(bounds)
     with suppress(ZeroDivisionError):
         *scaled, last = quadratic.form.solve(_last_unit(quadratic.dimension)).entries()
         if _within(free := [x / last for x in scaled], bounds):
             return 1 / last, free
-    for choice in product((None, 0, 1), repeat=len(bounds)):
+        # The least point is unique, and most likely lies on the sides that x is beyond.
+        order = [_likely_sides(free[j], *ends) for j, ends in bounds.items()]
+    for choice in product(*order):
         sides = {j: side for j, side in zip(bounds, choice, strict=True) if side is not None}
         fixed = {j: end for j, side in sides.items() if (end := bounds[j][side]) is not None}
         if len(fixed) == len(sides) and (point := _on_face(quadratic, fixed, bounds)) is not None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 
 from exactmp.errors import LimitError, whole_number
 from exactmp.progress import progress
@@ -27,6 +28,9 @@ def limit(most: int | None = None, progress: Listener | None = None) -> Iterator
 
     These numbers can grow exponentially. A computation that passes the limit raises `LimitError`.
     An argument that is left out keeps its value from the enclosing context.
+
+    A limit above the default also raises, in proportion, the limits on work and on memory that
+    the manual's page on limits lists.
 
     Parameters
     ----------
@@ -110,3 +114,57 @@ def account(count: int, things: str, stage: str = "") -> None:
             f"there are more {things} than the limit of {most:,}; raise it with --limit, "
             "or with exactmp.limit(n) in Python"
         )
+
+
+# A step is work of about a microsecond. Steps are counted, not timed, so every machine stops alike.
+MAX_STEPS = 20_000_000
+MAX_MEMORY = 4 * 10**9
+
+
+def _raised(amount: int, things: str) -> int:
+    usual = DEFAULTS[things]
+    return amount * max(usual, current_limit() or usual) // usual
+
+
+def _mend(things: str) -> str:
+    return (
+        f"raise the limit with --limit or exactmp.limit(n), where {2 * DEFAULTS[things]} doubles it"
+    )
+
+
+def check_memory(what: str, size: int) -> None:
+    """Refuse work that is expected to take this many bytes, if that is past the limit."""
+    if size > (most := _raised(MAX_MEMORY, "pieces")):
+        raise LimitError(
+            f"{what} would take about {size / 1e9:,.1f} GB, and the limit is {most / 1e9:,g} GB; "
+            f"ask for fewer, or {_mend('pieces')}"
+        )
+
+
+@dataclass
+class _Allowance:
+    left: int
+    refusal: str
+
+
+_allowance: ContextVar[_Allowance | None] = ContextVar("allowance", default=None)
+
+
+@contextmanager
+def bounded_work(task: str, things: str) -> Iterator[None]:
+    """Bound the steps that are spent within, in proportion to a raised limit on ``things``."""
+    steps = _raised(MAX_STEPS, things)
+    refusal = f"{task} needs more work than the limit of {steps:,} steps; {_mend(things)}"
+    token = _allowance.set(_Allowance(steps, refusal))
+    try:
+        yield
+    finally:
+        _allowance.reset(token)
+
+
+def spend(steps: int) -> None:
+    """Count some steps, if this is within `bounded_work`."""
+    if allowance := _allowance.get():
+        allowance.left -= steps
+        if allowance.left < 0:
+            raise LimitError(allowance.refusal)

@@ -8,6 +8,8 @@ from exactmp.algebra.scaled import Integers, Scaled, align, eps_code, saturate, 
 
 # Sums that are held in memory at once; more would leave the processor's cache.
 _BLOCK = 1 << 16
+# Integers of this size would fill the memory in such blocks.
+_LONG = 1 << 4096
 # Sums that take NumPy as long as Numba takes to load.
 _COMPILE_FROM = 10**9
 _PIVOTS_AT_ONCE = 96
@@ -16,7 +18,8 @@ _PIVOTS_AT_ONCE = 96
 def product_of_codes(left: Integers, right: Integers, limit: int) -> Integers:
     """left ⊗ right, where the finite sums stay within ``limit``."""
     (rows, inner), columns = left.shape, right.shape[1]
-    if inner and rows * inner * columns <= _BLOCK:
+    at_once = _BLOCK >> 6 if limit > _LONG else _BLOCK
+    if inner and rows * inner * columns <= at_once:
         return saturate(np.maximum.reduce(left[:, :, None] + right, axis=1), limit)
     if (
         left.dtype != object
@@ -26,7 +29,7 @@ def product_of_codes(left: Integers, right: Integers, limit: int) -> Integers:
         return large_product(left, right, limit)
     result = np.full((rows, columns), eps_code(limit), dtype=left.dtype)
     if inner:
-        step = max(1, _BLOCK // (inner * columns))
+        step = max(1, at_once // (inner * columns))
         for start in range(0, rows, step):
             block = slice(start, start + step)
             np.maximum.reduce(left[block, :, None] + right, axis=1, out=result[block])

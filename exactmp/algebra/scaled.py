@@ -15,7 +15,7 @@ from collections.abc import Collection, Sequence
 from typing import Any, Final, NamedTuple, TypeAlias
 
 import numpy as np
-from gmpy2 import mpq
+from gmpy2 import lcm, mpq, mpz
 from numpy.typing import NDArray
 
 from exactmp.algebra.scalars import EPS, TOP, Infinity, Scalar
@@ -56,11 +56,11 @@ def saturate(values: Integers, limit: int) -> Integers:
 
 def short_multiple(numbers: Collection[int], bits: int) -> int | None:
     """The least common multiple, or ``None`` as soon as it has more than this many bits."""
-    multiple = 1
+    multiple = mpz(1)
     for number in numbers:
-        if (multiple := math.lcm(multiple, number)).bit_length() > bits:
+        if (multiple := lcm(multiple, number)).bit_length() > bits:
             return None
-    return multiple
+    return int(multiple)
 
 
 class Scaled(NamedTuple):
@@ -82,7 +82,8 @@ class Scaled(NamedTuple):
                 f"of {MAX_BYTES // 2**30} GiB; round them to decimals (Spectrum and cycle_mean "
                 "take the rows as they are)"
             )
-        numerators = [0 if isinstance(x, Infinity) else int(x * denominator) for x in entries]
+        scale = mpz(denominator)
+        numerators = [0 if isinstance(x, Infinity) else int(x * scale) for x in entries]
         bound = max(map(abs, numerators), default=0)
         limit = limit_for(bound)
         for index, entry in enumerate(entries):

@@ -12,7 +12,10 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON, with every scala
 Seed = Annotated[int, typer.Option(help="The seed of the random draws.")]
 Limit = Annotated[
     int | None,
-    typer.Option(help="Stop if a result needs more generators, zones, pieces or monomials."),
+    typer.Option(
+        help="Stop if a result needs more generators, zones, pieces or monomials. Above its "
+        "default, it also raises the limits on work and memory."
+    ),
 ]
 Plot = Annotated[
     str | None, typer.Option(metavar="FILE", help="Save a figure as a PNG, PDF or SVG file.")

@@ -12,6 +12,7 @@ from exactmp.cli import options
 from exactmp.cli.arguments import (
     Jobs,
     Json,
+    Limit,
     ModelName,
     Plot,
     Scheduler,
@@ -41,6 +42,7 @@ def compare(
     alphas: options.Alphas = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    limit: Limit = None,
     plot: Plot = None,
     json: Json = False,
 ) -> None:
@@ -58,11 +60,20 @@ def compare(
         output_weights=output_weights,
         alphas=alphas,
     )
+    done = 0
+
+    def finished(count: int) -> None:
+        nonlocal done
+        advance(done := count)
+
     with (
         exactmp.executor(1 if jobs is None else jobs, scheduler) as pool,
         progress("Runs", len(chosen) * runs) as advance,
+        exactmp.limit(limit, lambda count, word: advance(done, f"({count} {word})")),
     ):
-        scores = exactmp.compare(system, chosen, steps, runs, seed, executor=pool, progress=advance)
+        scores = exactmp.compare(
+            system, chosen, steps, runs, seed, executor=pool, progress=finished
+        )
     if plot is not None:
         from exactmp import plotting
 

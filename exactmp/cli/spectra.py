@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,7 +13,8 @@ import exactmp
 from exactmp.cli.arguments import Json, Plot, check_figure
 from exactmp.cli.output import number, point, print_json, print_table
 from exactmp.cli.parameters import Settings, is_parametric, parametric_spectrum, with_settings
-from exactmp.errors import InputError, NotLiveError, located, quoted, whole_number
+from exactmp.errors import InputError, LimitError, NotLiveError, located, quoted, whole_number
+from exactmp.limits import DEFAULTS
 
 # Limits on the order for the transient, the entries of all eigenvectors, and the items printed.
 _DENSE = 500
@@ -42,7 +43,11 @@ def spectrum(
         bool, typer.Option("--min-plus", help="Use min-plus algebra, where inf means no arc.")
     ] = False,
     limit: Annotated[
-        int, typer.Option(help="Compute the transient only up to this number of states.")
+        int,
+        typer.Option(
+            help="Compute the transient only up to this number of states. Above "
+            "100000, it also raises the limit on work."
+        ),
     ] = _DENSE,
     export: Annotated[
         str | None, typer.Option(metavar="FILE", help="Write the graph as a .dot or .pnml file.")
@@ -67,7 +72,7 @@ def spectrum(
     if is_parametric(system):
         if min_plus or export is not None:
             raise InputError("--min-plus and --export need numbers; give each parameter with --set")
-        with located(file):
+        with located(file), _above_default(limit):
             parametric_spectrum(system, plot, json)
         return
     if plot is not None:
@@ -79,7 +84,7 @@ def spectrum(
             system = graph.replacing(labels=range(1, graph.size + 1))
     if export is not None:
         _export(system, export)
-    with located(file):
+    with located(file), _above_default(limit):
         record = _analysed(system, min_plus, limit)
     if json:
         print_json(record)
@@ -92,6 +97,11 @@ def spectrum(
             _print(record[end])
     else:
         _print(record)
+
+
+def _above_default(limit: int) -> AbstractContextManager[None]:
+    """A limit on states that is high enough raises the other limits too."""
+    return exactmp.limit(limit if limit > DEFAULTS["generators"] else None)
 
 
 def _export(system: Any, path: str) -> None:
@@ -192,7 +202,10 @@ def _transient(found: exactmp.Spectrum, limit: int, left_out: int) -> tuple[int 
         return None, [
             f"The transient is left out {reason}above {limit} states; raise --limit for it."
         ]
-    return found.transient, []
+    try:
+        return found.transient, []
+    except LimitError as error:
+        return None, [f"The transient is left out: {error}."]
 
 
 def _record(found: exactmp.Spectrum, names: Any, limit: int, left_out: int = 0) -> Record:

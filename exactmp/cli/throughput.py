@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import exactmp
-from exactmp.cli.arguments import Gantt, Json, ModelName, Plot, Seed, check_figure
+from exactmp.cli.arguments import Gantt, Json, Limit, ModelName, Plot, Seed, check_figure
 from exactmp.cli.output import note, number, print_json, print_table, printable, progress
 from exactmp.cli.parameters import Settings, is_parametric, with_settings
 from exactmp.errors import located
@@ -43,6 +43,7 @@ def throughput(
         ),
     ] = None,
     seed: Seed = 0,
+    limit: Limit = None,
     plot: Plot = None,
     gantt: Gantt = False,
     json: Json = False,
@@ -61,7 +62,7 @@ def throughput(
         changed, formula = _changed(source, settings or [], what_if) if what_if else (None, None)
 
     def analysed(subject: exactmp.Model) -> exactmp.Throughput:
-        with progress("Cycle time:") as advance:
+        with progress("Cycle time:") as advance, exactmp.limit(limit):
             return exactmp.throughput(
                 subject, wanted, events=events, seed=seed, effort=effort, progress=advance
             )

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 
 from gmpy2 import mpq
 
-from exactmp.limits import account
+from exactmp.limits import account, spend
 
 # c + s₁p₁ + s₂p₂ + …, as (c, s₁, s₂, …).
 Form: TypeAlias = tuple[mpq, ...]
@@ -64,6 +64,7 @@ class ConvexCone:
     def cut(self, normal: Ray) -> None:
         """Keep the part with normal · x ≥ 0."""
         bit, self.walls = 1 << self.walls, self.walls + 1
+        spend(len(self.rays) * self.dimension // 10)
         heights = {ray: dot(normal, ray) for ray in self.rays}
         for line in self.lines:
             if height := dot(normal, line):
@@ -81,13 +82,12 @@ class ConvexCone:
         for outer, its_walls in self.rays.items():
             if heights[outer] >= 0:
                 continue
-            for inner, walls in inside:
+            near = [pair for pair in inside if (pair[1] & its_walls).bit_count() >= needed]
+            spend((len(inside) + len(near) * (len(self.rays) + 4 * self.dimension)) // 20)
+            for inner, walls in near:
                 common = walls & its_walls
                 # Two rays span an edge if no third lies on all the walls that they share.
-                if (
-                    common.bit_count() >= needed
-                    and sum(common & w == common for w in self.rays.values()) == 2
-                ):
+                if sum(common & w == common for w in self.rays.values()) == 2:
                     kept[_between(inner, heights[inner], outer, heights[outer])] = common | bit
             account(len(kept), "generators", "of a region of parameters")
         self.rays = kept
@@ -136,6 +136,7 @@ class Epigraph(ConvexCone):
         """
         asked: set[Ray] = set()
         while fresh := [ray for ray in self.generators() if ray[:-1] not in asked]:
+            spend(len(self.rays) * self.dimension // 20)
             asked.add(fresh[0][:-1])
             self.include(greatest_at(fresh[0][:-1]))
             account(len(self._forms), "pieces", "of the eigenvalue")

@@ -16,6 +16,7 @@ from gmpy2 import mpq
 
 from exactmp.algebra.scalars import EPS, Scalar, ScalarLike, finite
 from exactmp.algebra.scaled import Integers, dtype_for, limit_for
+from exactmp.limits import bounded_work
 from exactmp.notation import latex
 from exactmp.parametric.convex import Epigraph, Form, Ray, dot, primitive
 from exactmp.parametric.regions import Region, ValuesLike, named_values
@@ -96,7 +97,8 @@ def critical_forms(size: int, arcs: Sequence[Arc], domain: Region) -> dict[Form,
     if not len(cycles.working):
         return {}
     envelope = Epigraph(domain.cone)
-    envelope.complete(cycles.greatest_at)
+    with bounded_work("the eigenvalue in so many parameters", "pieces"):
+        envelope.complete(cycles.greatest_at)
     return {form: cycles.nodes[form] for form in envelope.forms()}
 
 
@@ -276,9 +278,8 @@ class ParametricEigenvalue(latex.Typeset):
         >>> print(ParametricMatrix("a 5; 3 3").cycle_mean().to_latex())
         \begin{cases} a & a \geq 4 \\ 4 & a \leq 4 \end{cases}
         """
-        import sympy
 
-        rows = [f"{sympy.latex(r.value)} & {r.region.to_latex()}" for r in self.regimes]
+        rows = [f"{latex.of_sympy(r.value)} & {r.region.to_latex()}" for r in self.regimes]
         return latex.lines(rows, "cases") if rows else latex.math(EPS)
 
     def __eq__(self, other: object) -> bool:

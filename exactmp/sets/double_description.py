@@ -17,13 +17,16 @@ from exactmp.algebra.storage import (
     normalise_rows,
     to_integers,
 )
-from exactmp.limits import account
+from exactmp.limits import account, spend
 from exactmp.sets import kernels
 from exactmp.sets.tangents import Tangents
 
 # Comparisons of entries that take plain Python as long as Numba takes to load.
 _COMPILE_FROM = 2_000_000
 _PAIRS_AT_ONCE = 1 << 18
+# Compiled code does not hear Ctrl-C, so it gets fewer.
+_PAIRS_TO_SIFT = 1 << 15
+_COMPARISONS_PER_STEP = 450
 
 
 def distinct_rows(values: Integers) -> Integers:
@@ -50,7 +53,10 @@ def extreme_positions(rows: Matrix, trusted: int = 0) -> Integers:
     depth = np.maximum(stored.values[fresh], -stored.bound - 1) // max(1, rows.shape[1])
     spread = (depth - depth.max(axis=1, keepdims=True, initial=-stored.limit)).sum(axis=1)
     order = np.concatenate((np.arange(trusted), fresh[np.argsort(spread, kind="stable")]))
-    return np.sort(order[_sifted(stored.values[order], -stored.limit, trusted)])
+    kept = _sifted(stored.values[order], -stored.limit, trusted)
+    # Long rows come from lags, and make the work look greater than it is.
+    spend(len(fresh) * len(kept) * min(rows.shape[1], 20) // _COMPARISONS_PER_STEP)
+    return np.sort(order[kept])
 
 
 def _sifted(points: Integers, floor: int, trusted: int) -> Integers:
@@ -79,7 +85,8 @@ def _cut(generators: Matrix, greater: Matrix, lesser: Matrix, local: bool, stage
     holds = np.asarray(left >= right, dtype=bool)
     kept, cut = np.flatnonzero(holds & (left >= -rays.limit)), np.flatnonzero(~holds)
     result = generators.take(np.flatnonzero(holds))
-    trusted, step = result.shape[0], max(1, _PAIRS_AT_ONCE // len(cut))
+    trusted = result.shape[0]
+    step = max(1, (_PAIRS_AT_ONCE if local else _PAIRS_TO_SIFT) // len(cut))
     tangents = Tangents(rays, *(side.values for side in sides)) if local else None
 
     def with_combinations(first: Integers, second: Integers) -> Matrix:
@@ -87,10 +94,15 @@ def _cut(generators: Matrix, greater: Matrix, lesser: Matrix, local: bool, stage
         values = saturate(np.maximum(rays.values[first], lifted), rays.limit)
         return result.stack(from_integers(rays.holding(values).tightened()))
 
+    waiting: list[tuple[Integers, Integers]] = []
     for start in range(0, len(kept), step):
         some = kept[start : start + step]
         if tangents:
-            result = canonical(with_combinations(*tangents.extreme_pairs(some, cut)))
+            waiting.append(tangents.extreme_pairs(some, cut))
+            # Sorting all rows for the sake of a few new ones would take most of the time.
+            if start + step >= len(kept) or 4 * sum(len(p[0]) for p in waiting) >= result.shape[0]:
+                firsts, seconds = map(np.concatenate, zip(*waiting, strict=True))
+                result, waiting = canonical(with_combinations(firsts, seconds)), []
         else:
             result = with_combinations(np.repeat(some, len(cut)), np.tile(cut, len(some)))
             result = result.take(extreme_positions(result, trusted))

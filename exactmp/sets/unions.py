@@ -12,12 +12,17 @@ from exactmp.algebra.aliases import VectorLike
 from exactmp.algebra.intervals import Box
 from exactmp.algebra.vectors import Vector, vector
 from exactmp.errors import InputError
-from exactmp.limits import account
+from exactmp.limits import account, spend
 from exactmp.notation import latex
 from exactmp.sets.constraints import ConstraintsLike
 from exactmp.sets.inclusion import Inclusion
 from exactmp.sets.zones import Zone, order_keys
 from exactmp.strictness import guarded
+
+
+def _steps_to_meet(zone: Zone) -> int:
+    """The work of testing whether two zones of this dimension have a point in common."""
+    return 50 + 8 * zone.dimension + zone.dimension**3 // 4_000
 
 
 def outside(zone: Zone, hole: Zone) -> Iterator[Zone]:
@@ -26,6 +31,7 @@ def outside(zone: Zone, hole: Zone) -> Iterator[Zone]:
         yield zone
         return
     for bound in hole.bounds():
+        spend(_steps_to_meet(zone))
         if not (part := zone.constrain(*bound.negated())).is_empty:
             yield part
             zone = zone.constrain(*bound)
@@ -36,6 +42,7 @@ def uncovered(zone: Zone, holes: Sequence[Zone]) -> Iterator[Zone]:
     pending = [(zone, list(holes))]
     while pending:
         part, candidates = pending.pop()
+        spend(len(candidates) * _steps_to_meet(zone))
         if any(part <= hole for hole in candidates):
             continue
         meeting = [hole for hole in candidates if not (part & hole).is_empty]
@@ -207,6 +214,7 @@ class ZoneUnion(Inclusion, latex.Typeset):
         keys, kept = order_keys(self.zones), np.zeros(len(self), dtype=bool)
         for index, row in enumerate(keys):
             others = np.flatnonzero(kept)
+            spend(150 + (len(others) + 10) * len(row) // 400)
             if not (row <= keys[others]).all(axis=1).any():
                 kept[others], kept[index] = ~(keys[others] <= row).all(axis=1), True
         return ZoneUnion(compress(self.zones, kept), self.dimension)
@@ -249,6 +257,7 @@ class ZoneUnion(Inclusion, latex.Typeset):
         while members:
             zone, rest = members.pop(), []
             for other in members:
+                spend(_steps_to_meet(zone))
                 hull = zone.hull(other)
                 touch = hull == zone or not (zone.closure() & other.closure()).is_empty
                 if touch and not any(uncovered(hull, [zone, other])):

@@ -343,18 +343,22 @@ class Graph:
         columns = np.where(
             self.transits > 1, first_copy[self.sources] + self.transits - 2, self.sources
         )
-        tables, weights = [], self.weights
+        weights = self.weights
         if isinstance(weights, Unscaled):
             weights = Scaled.of(weights.scalars(), weights.values.shape)
-        for chosen in (self.transits == 0, self.transits > 0):
+
+        def table_of(chosen: Any) -> Integers:
             table = np.full((size, size), eps_code(weights.limit), weights.values.dtype)
             np.maximum.at(table, (self.targets[chosen], columns[chosen]), weights.values[chosen])
-            tables.append(table)
-        originals = np.arange(self.size, size) - 1
+            return table
+
+        originals, lagged = np.arange(self.size, size) - 1, table_of(self.transits > 0)
         originals[first_copy[copies > 0] - self.size] = np.flatnonzero(copies)
-        tables[1][np.arange(self.size, size), originals] = 0
-        now, before = (from_integers(weights.holding(table)) for table in tables)
-        return before if self.transits.all() else now.star() @ before
+        lagged[np.arange(self.size, size), originals] = 0
+        before = from_integers(weights.holding(lagged))
+        if self.transits.all():
+            return before
+        return from_integers(weights.holding(table_of(self.transits == 0))).star() @ before
 
     def __iter__(self) -> Iterator[tuple[int, int, Scalar, int]]:
         parts = self.sources.tolist(), self.targets.tolist(), self.weights.scalars()

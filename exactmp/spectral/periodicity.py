@@ -13,8 +13,30 @@ from gmpy2 import mpq
 
 from exactmp.algebra.matrix import Matrix
 from exactmp.algebra.scalars import EPS, Scalar
+from exactmp.algebra.scaled import WORD_LIMIT
+from exactmp.algebra.storage import to_integers
 from exactmp.algebra.vectors import Vector
+from exactmp.errors import long_integers
+from exactmp.limits import bounded_work, spend
 from exactmp.strictness import record
+
+# Besides its sums, a product passes about this often over each entry.
+_PASSES = 6
+
+
+def _count_products(left: Matrix, right: Matrix, count: int = 1) -> None:
+    """Long integers make both the products and their number large, so they count."""
+    bits = max(to_integers(side).limit for side in (left, right)).bit_length()
+    if bits > WORD_LIMIT.bit_length():
+        size, columns = right.shape
+        sums = size * columns * (size + _PASSES)
+        # The second term is for the memory of the result, which may be kept.
+        spend(count * (sums * (bits + 600) // 12_000 + size * columns * bits // 2_000 + 40))
+
+
+def _product(left: Matrix, right: Matrix) -> Matrix:
+    _count_products(left, right)
+    return left @ right
 
 
 def settling_time(
@@ -24,23 +46,26 @@ def settling_time(
     if settled(start):
         return 0, start
     squares = [step]
-    while not settled(squares[-1] @ start):
-        squares.append(squares[-1] @ squares[-1])
+    is_identity = start.shape == step.shape and start == Matrix.identity(step.shape[0])
+    while not settled(squares[-1] if is_identity else _product(squares[-1], start)):
+        squares.append(_product(squares[-1], squares[-1]))
     unsettled, count = start, 0
     for exponent in reversed(range(len(squares) - 1)):
-        if not settled(later := squares[exponent] @ unsettled):
+        if not settled(later := _product(squares[exponent], unsettled)):
             unsettled, count = later, count + 2**exponent
     return count + 1, step @ unsettled
 
 
+@bounded_work("a transient in such long numbers", "generators")
 def transient(matrix: Matrix, start: Matrix, rate: Scalar, period: int) -> tuple[int, Matrix]:
     """When matrix^k ⊗ start begins to repeat, with the rate taken out; and its value then."""
     if not isinstance(rate, mpq):
         nothing = Matrix.full(*start.shape)
         return settling_time(matrix, start, lambda x: x == nothing)
     step = -rate * matrix
+    _count_products(step, step, period.bit_length() + period.bit_count() - 2)
     lap = step**period
-    return settling_time(step, start, lambda x: lap @ x == x)
+    return settling_time(step, start, lambda x: _product(lap, x) == x)
 
 
 @record
@@ -69,6 +94,10 @@ class Orbit:
     period: int | None
     transient: int | None
     cycle_time: Vector
+
+    @long_integers
+    def __repr__(self) -> str:
+        return f"Orbit({', '.join(f'{name}={value!r}' for name, value in vars(self).items())})"
 
 
 def orbit_of(

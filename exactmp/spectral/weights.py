@@ -25,6 +25,7 @@ from exactmp.algebra.scaled import (
 
 _FEW = 1_000
 _LONG_BITS = 4_096
+_BITS_OF_FEW = 2**28
 
 
 class Unscaled(Scaled):
@@ -42,11 +43,10 @@ class Unscaled(Scaled):
 
 
 def is_unwieldy(entries: Sequence[Scalar]) -> bool:
-    """Whether there are many entries, and their common denominator is long."""
-    if len(entries) <= _FEW:
-        return False
+    """Whether the common denominator is long. For few entries, it has to be very long."""
     denominators = {int(x.denominator) for x in entries if isinstance(x, mpq)}
-    return short_multiple(denominators, _LONG_BITS) is None
+    bits = _LONG_BITS if len(entries) > _FEW else _BITS_OF_FEW // (len(entries) or 1)
+    return short_multiple(denominators, bits) is None
 
 
 def stored_weights(entries: Sequence[Scalar]) -> Scaled:

@@ -12,15 +12,17 @@ from exactmp.algebra.rounding import RESOLUTION, from_float, square_root
 from exactmp.algebra.scalars import ZERO, distance, finite
 from exactmp.algebra.vectors import Vector
 from exactmp.errors import InputError, located, whole_number
-from exactmp.estimation.filters.base import mean_square
 from exactmp.estimation.filters.methods import filter_options, make_filter
 from exactmp.executors import in_order
+from exactmp.limits import current_limit, limit, report
 from exactmp.strictness import record
 from exactmp.systems.events import MAX_EVENTS
 from exactmp.systems.model import Model
-from exactmp.systems.simulation import simulate
+from exactmp.systems.simulation import trajectory
 
 MAX_RUNS = 100_000
+# A long run reports its progress after each so many events.
+_REPORTED = 1_000
 
 
 @record
@@ -70,23 +72,32 @@ class _Run(NamedTuple):
     seconds: float
 
 
-def _run(model: Model, method: str, options: Mapping[str, Any], steps: int, seed: int) -> _Run:
-    events = simulate(model, steps, seed)
+def _run(
+    model: Model, method: str, options: Mapping[str, Any], steps: int, seed: int, most: int | None
+) -> _Run:
+    """One run, event by event. A worker in another process knows the limit only as ``most``."""
     own_seed = {"seed": seed} if "seed" in filter_options(method) else {}
-    estimator, start = make_filter(model, method, **(own_seed | dict(options))), time.perf_counter()
-    with located(f"{method}, seed {seed}"):
-        run = estimator.run(events)
-    seconds, states = time.perf_counter() - start, range(len(model.states))
-    truths = [Vector(x for x in event.x or () if x is not None) for event in events]
-    before = [
-        [distance(step.prediction[j], x[j]) for step, x in zip(run.steps, truths, strict=True)]
-        for j in states
-    ]
+    estimator = make_filter(model, method, **(own_seed | dict(options)))
+    squares, predicted, greatest = ([ZERO] * len(model.states) for _ in range(3))
+    inconsistent, seconds = 0, 0.0
+    with limit(most):
+        for k, event in enumerate(trajectory(model, steps, seed), 1):
+            start = time.perf_counter()
+            with located(f"{method}, seed {seed}: event {k}"):
+                step = estimator.step(event.z, event.u)
+            seconds += time.perf_counter() - start
+            inconsistent += not step.consistent
+            for j, x in enumerate(x for x in event.x or () if x is not None):
+                error = finite(distance(step.estimate[j], x))
+                squares[j], greatest[j] = squares[j] + error**2, max(greatest[j], error)
+                predicted[j] += finite(distance(step.prediction[j], x)) ** 2
+            if k % _REPORTED == 0:
+                report(k, "events")
     return _Run(
-        [finite(mean_square(run.errors(j))) for j in states],
-        Vector(max(run.errors(j)) for j in states),
-        [finite(mean_square(errors)) for errors in before],
-        sum(not step.consistent for step in run.steps),
+        [total / steps for total in squares],
+        Vector(greatest),
+        [total / steps for total in predicted],
+        inconsistent,
         seconds,
     )
 
@@ -181,7 +192,7 @@ def compare(
     length, first = whole_number("steps", steps, 1, MAX_EVENTS), whole_number("seed", seed)
     seeds = range(first, first + whole_number("runs", runs, 1, MAX_RUNS))
     tasks = [
-        (model, names[label], options, length, s)
+        (model, names[label], options, length, s, current_limit())
         for label, options in chosen.items()
         for s in seeds
     ]

@@ -16,7 +16,7 @@ from gmpy2 import mpq
 
 from exactmp.algebra.scalars import EPS, Scalar
 from exactmp.estimation.filters.clouds import Cloud, Target
-from exactmp.estimation.filters.sampling import check_size
+from exactmp.estimation.filters.sampling import check_particles, check_size
 from exactmp.estimation.filters.truncation import Delay, Term
 from exactmp.estimation.reach.layout import Layout
 from exactmp.estimation.reach.trajectories import Band, Trajectories
@@ -72,7 +72,7 @@ class GuidedParticles:
             due[slot] = max([-1, *(slot - back for back, _ in self._arcs[slot])])
         self._order = sorted(due, key=lambda slot: (due[slot], slot))
         self._stages: list[_Stage] = []
-        self._cloud = Cloud(layout.span, count, 0, self._source)
+        self._cloud = Cloud(layout.span, 1, 0, self._source)
         self._end = 0
         self._is_placed = False
 
@@ -81,6 +81,10 @@ class GuidedParticles:
     ) -> tuple[Cloud, Cloud]:
         """Draw the latest event of ``found``. Return the clouds before and after its readings."""
         width, self._found = self._layout.width, found
+        if not self._stages:  # The particles wait for the first step, whose limit then applies.
+            span = self._layout.span
+            check_particles(self._count, (kept_events(self._layout) + 3) * (span + width) + 35)
+            self._cloud = Cloud(span, self._count, 0, self._source)
         origin = self._origin(readings)
         if restarted or not self._is_placed:
             self._begin(origin, restarted)

@@ -57,6 +57,10 @@ class ParticleFilter(SamplingFilter):
         check_assumptions(model)
         self._trials = whole_number("trials", trials, 1, 100_000)
 
+    def _floats_per_particle(self) -> int:
+        observed = {j for row in self._floats.outputs for j in row}
+        return super()._floats_per_particle() + 17 * len(observed)
+
     def _propose(self, moved: Floats, inputs: Any, readings: Readings) -> tuple[Floats, Floats]:
         return self._accept_or_reject(self._cloud, moved, inputs, readings)
 

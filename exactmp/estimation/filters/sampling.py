@@ -16,6 +16,7 @@ from exactmp.algebra.vectors import Vector
 from exactmp.errors import InputError, whole_number
 from exactmp.estimation.filters.base import Measured, PointFilter, Update
 from exactmp.estimation.floating import FloatSystem, Row
+from exactmp.limits import check_memory
 from exactmp.probability.floating import Floats
 from exactmp.systems.model import Model
 
@@ -52,11 +53,20 @@ class SamplingFilter(PointFilter):
         )
         self._floats, start = FloatSystem(self.system, self._source), self.system.x0
         self._origin = max((x for x in start.lower if isinstance(x, mpq)), default=ZERO)
-        corners = zip(self._relative(start.lower), self._relative(start.upper), strict=True)
+        self._corners = self._relative(start.lower), self._relative(start.upper)
+        self._cloud = self._weights = np.empty(0)
+
+    def _floats_per_particle(self) -> int:
+        """About how many floats a step holds for each particle, as measured."""
+        return 4 * self.system.size + 8
+
+    def _scatter(self) -> None:
+        """Draw the particles of x(0). This waits for the first step, whose limit then applies."""
+        check_particles(self._count, self._floats_per_particle())
         self._cloud = np.array(
             [
                 np.full(self._count, a) if a == b else self._source.uniform(a, b, self._count)
-                for a, b in corners
+                for a, b in zip(*self._corners, strict=True)
             ]
         )
         self._weights = np.full(self._count, 1 / self._count)
@@ -79,6 +89,8 @@ class SamplingFilter(PointFilter):
         return self.system.shown([from_float(v**0.5, self.resolution) for v in variances])
 
     def _update(self, z: Measured, u: Vector) -> Update:
+        if not len(self._weights):
+            self._scatter()
         inputs: Any = self._relative(u)
         given = [
             (row, self._relative([v])[0])
@@ -132,6 +144,10 @@ class SamplingFilter(PointFilter):
         return cloud, self._weights * np.exp(
             -extra.clip(min=0) / (np.quantile(abs(extra), 0.1) + 1e-9)
         )
+
+
+def check_particles(count: int, floats_each: int) -> None:
+    check_memory(f"{count:,} particles of this model", 8 * count * floats_each)
 
 
 def systematic_choice(weights: Floats, source: np.random.Generator) -> Any:

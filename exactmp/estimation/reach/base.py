@@ -21,6 +21,7 @@ from exactmp.systems.first_order import FirstOrder
 from exactmp.systems.model import Model, checked_model
 
 MAX_COPIES = 1_000
+MAX_EXACT_STATES = 3_500
 
 
 def ordered_box(lower: Vector, upper: Vector) -> Box:
@@ -32,11 +33,16 @@ def ordered_box(lower: Vector, upper: Vector) -> Box:
 
 
 def check_copies(system: FirstOrder, method: str) -> None:
-    """Refuse lags that would give an exact set too many dimensions."""
+    """Refuse states and lags that would give an exact set too many dimensions."""
     if (copies := system.size - system.visible) > MAX_COPIES:
         raise LimitError(
             f"the lags and tokens add {copies:,} states, and the limit for {method} is "
             f"{MAX_COPIES:,}; the method bounds gives exact bounds at any size"
+        )
+    if system.size > MAX_EXACT_STATES:
+        raise LimitError(
+            f"there are {system.size:,} states, and the limit for {method} is "
+            f"{MAX_EXACT_STATES:,}; the method bounds gives exact bounds at any size"
         )
 
 

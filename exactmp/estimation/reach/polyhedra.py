@@ -9,6 +9,7 @@ from exactmp.algebra.matrix import Matrix
 from exactmp.algebra.scalars import EPS, ZERO
 from exactmp.algebra.vectors import Vector
 from exactmp.estimation.reach.base import Reach, check_copies
+from exactmp.limits import bounded_work
 from exactmp.sets.cones import uncertain_image
 from exactmp.sets.polyhedra import Polyhedron, homogeneous
 
@@ -20,6 +21,7 @@ class PolyhedralReach(Reach):
         check_copies(self.system, self.method)
         return Polyhedron.from_box(self.system.x0)
 
+    @bounded_work("one prediction with polyhedra", "generators")
     def _predicted(self, state: Polyhedron, u: Vector) -> Polyhedron:
         system, size = self.system, self.system.size
         A, B, A0 = system.A.bounds, system.B.bounds, system.A0.bounds
@@ -40,6 +42,8 @@ class PolyhedralReach(Reach):
     def _corrected(self, state: Polyhedron, band: Box) -> Polyhedron:
         return state & Polyhedron.from_measurement(self.system.C.bounds, band)
 
+    # An intersection is worked out only when its generators are asked for, which is here.
+    @bounded_work("one correction with polyhedra", "generators")
     def _described(self, state: Polyhedron) -> tuple[Box | None, Polyhedron]:
         if self.system.visible < self.system.size:
             state = state.image(Matrix.identity(self.system.size).take(range(self.system.visible)))

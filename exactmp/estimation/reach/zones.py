@@ -11,6 +11,7 @@ from exactmp.algebra.intervals import Box, Interval
 from exactmp.algebra.scalars import EPS, TOP, ZERO, Scalar
 from exactmp.algebra.vectors import Vector
 from exactmp.estimation.reach.base import Reach, check_copies
+from exactmp.limits import bounded_work
 from exactmp.probability.laws import Law
 from exactmp.sets.unions import ZoneUnion
 from exactmp.sets.zones import Zone
@@ -45,17 +46,36 @@ class ZoneReach(Reach):
         pattern = Vector(EPS if high is EPS else ZERO for high in self.system.x0.upper)
         return _Zones(ZoneUnion([Zone.from_box(sides)]), pattern)
 
+    @bounded_work("one prediction with zones", "zones")
     def _predicted(self, state: _Zones, u: Vector) -> _Zones:
         size, rows = self.system.size, self.system.transition.arcs
-        # The variables are x(k) and then x(k−1). An input is an offset from the constant 0.
-        numbers = [*range(1, 2 * size + 1), *[0] * len(u)]
-        offsets: list[Scalar] = [*(EPS,) * size, *state.pattern, *u]
-        union = ZoneUnion(map(Zone(dimension=size).product, state.union), 2 * size)
+        copies = self._copies(state.pattern)
+        fresh = {i: n for n, i in enumerate((i for i in range(size) if i not in copies), 1)}
+        # The variables are the fresh part of x(k), and then x(k−1), in which the copies are found.
+        # An input is an offset from the constant 0.
+        earlier = range(len(fresh) + 1, len(fresh) + size + 1)
+        numbers = [earlier[copies[i]] if i in copies else fresh[i] for i in range(size)]
+        numbers += [*earlier, *[0] * len(u)]
+        offsets: list[Scalar] = [ZERO if i in copies else EPS for i in range(size)]
+        offsets += [*state.pattern, *u]
+        union = ZoneUnion(map(Zone(dimension=len(fresh)).product, state.union), len(fresh) + size)
         for i in self.system.order:
-            if terms := _terms(rows[i], numbers, offsets):
-                union, offsets[i] = _split(union, i + 1, terms, terms), ZERO
-        return _Zones(union.project(range(1, size + 1)).merged(), Vector(offsets[:size]))
+            if i in fresh and (terms := _terms(rows[i], numbers, offsets)):
+                union, offsets[i] = _split(union, fresh[i], terms, terms), ZERO
+        return _Zones(union.project(numbers[:size]).merged(), Vector(offsets[:size]))
 
+    def _copies(self, pattern: Vector) -> dict[int, int]:
+        """The states added for lags that repeat a finite entry of x(k−1), each with that entry."""
+        size, rows = self.system.size, self.system.transition.arcs
+        return {
+            i: j - size
+            for i in range(self.system.visible, size)
+            for j, law in rows[i].items()
+            if len(rows[i]) == 1 and size <= j < 2 * size and law.low == law.high == 0
+            if pattern[j - size] is not EPS
+        }
+
+    @bounded_work("one correction with zones", "zones")
     def _corrected(self, state: _Zones, band: Box) -> _Zones:
         union, numbers = state.union, range(1, self.system.size + 1)
         for row, side in zip(self.system.C.arcs, band, strict=True):

@@ -18,6 +18,7 @@ from exactmp.spectral.graphs import Graph
 from exactmp.spectral.liveness import live_order
 from exactmp.systems.model import Model
 from exactmp.systems.throughput.certificates import ArcKey, MeanCycle, WorstCase
+from exactmp.systems.throughput.round_trips import round_trips
 
 # A state, and how many events ago it had this date.
 Date = tuple[int, int]
@@ -158,10 +159,9 @@ class Subsystem:
     def slacks(self, rate: mpq) -> list[mpq]:
         """By how much each arc's mean can grow before a cycle through it is slower than a rate."""
         weights = [arc.law.mean - rate * arc.tokens for arc in self.arcs]
-        graph = Graph.from_arrays(len(self.states), self.sources, self.targets, weights)
-        paths = graph.to_matrix().star()
-        ends = zip(weights, self.sources.tolist(), self.targets.tolist(), strict=True)
-        return [-finite(weight + paths[j, i]) for weight, j, i in ends]
+        return [
+            -trip for trip in round_trips(len(self.states), self.sources, self.targets, weights)
+        ]
 
     @cached_property
     def order(self) -> list[int]:

@@ -15,6 +15,7 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.lib.stride_tricks import sliding_window_view
 
+from exactmp.limits import check_memory
 from exactmp.systems.throughput.certificates import CERTAIN, LatticeChain, LatticeLaw, Side
 from exactmp.systems.throughput.classes import Firing, OutOfReach, Subsystem
 from exactmp.systems.throughput.lattice_laws import choose_lattice, lattice_laws
@@ -27,6 +28,8 @@ _RESTART = 50
 _GREATEST = 2**22
 # What a point, and a call on a block of points, cost in outcomes.
 _POINT_COST, _BLOCK_COST = 6, 2_000
+# The memory for one outcome.
+_BYTES = 30
 
 
 class Trial(NamedTuple):
@@ -132,6 +135,7 @@ def _explore(
             )
             if (work := work + _BLOCK_COST + len(dates) * (width + _POINT_COST)) > effort:
                 raise OutOfReach
+            check_memory("the transitions that this effort allows", work * _BYTES)
             for block in np.array_split(dates, min(len(dates), len(dates) * width // _BLOCK + 1)):
                 layer.expand(block, firing, laws, after)
     return layers, work

@@ -1,0 +1,189 @@
+"""The limits on work and memory, and the methods that keep large inputs within them."""
+
+import random
+import tracemalloc
+
+import numpy as np
+import pytest
+from flint import fmpq, fmpq_poly
+from gmpy2 import mpq
+from typer.testing import CliRunner
+
+from exactmp import (
+    Cone,
+    EventGraph,
+    Graph,
+    LimitError,
+    Matrix,
+    Model,
+    ParametricMatrix,
+    Spectrum,
+    compare,
+    example,
+    limit,
+    limits,
+    make_filter,
+    make_reach,
+    read_graph,
+    run_filter,
+    simulate,
+    throughput,
+)
+from exactmp.cli.main import app
+from exactmp.nonlinear import MinPlusFilter, MinPlusModel
+from exactmp.nonlinear.minplus import certificates, expansions
+from exactmp.probability.polynomials import is_nonnegative
+from exactmp.sets import double_description
+from exactmp.spectral.weights import is_unwieldy
+from exactmp.systems.throughput import round_trips
+
+MODEL = example("thesis-example-3.3")
+SLOW = [[0, -(2**70)], [-(2**70), -1]]
+WIDE = Model("[1,3] [0,4] [2,5]; [0,2] [1,6] [3,4]; [2,7] [0,3] [1,2]", C="[0,2] [1,3] [0,4]")
+
+
+def two_events(method):
+    reach = make_reach(WIDE, method)
+    return [reach.step(event.z).box for event in simulate(WIDE, 2)]
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda: Spectrum(SLOW).transient,
+        lambda: two_events("zones"),
+        lambda: two_events("polyhedra"),
+        lambda: str(ParametricMatrix("a b c; d f g; h i j", "a b c d f g h i j").eigenvalue),
+    ],
+)
+def test_work_is_bounded_and_a_higher_limit_allows_more(monkeypatch, work):
+    expected = work()
+    monkeypatch.setattr(limits, "MAX_STEPS", 1)
+    monkeypatch.setattr(double_description, "_COMPARISONS_PER_STEP", 1)
+    with pytest.raises(LimitError, match="more work than the limit of 1 steps"):
+        work()
+    with limit(10**13):
+        assert work() == expected
+
+
+def test_the_command_leaves_out_a_transient_that_is_too_much_work(monkeypatch, tmp_path):
+    (path := tmp_path / "slow.txt").write_text("\n".join(f"{a} {b}" for a, b in SLOW))
+    monkeypatch.setattr(limits, "MAX_STEPS", 100)
+    short = CliRunner().invoke(app, ["spectrum", str(path)])
+    assert short.exit_code == 0
+    assert "The transient is left out" in short.output
+    assert str(2**71) in CliRunner().invoke(app, ["spectrum", str(path), f"--limit={10**9}"]).output
+
+
+def test_a_transient_in_machine_integers_is_not_counted(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_STEPS", 1)
+    assert Spectrum("0 -1000; -1000 -1").transient == 2000
+
+
+def test_few_fractions_stay_fractions_only_if_their_denominator_is_very_long():
+    source = random.Random(0)
+    assert is_unwieldy([mpq(1, source.getrandbits(4096)) for _ in range(900)])
+    assert not is_unwieldy([mpq(1, source.getrandbits(60)) for _ in range(900)])
+
+
+def test_a_product_of_long_integers_holds_few_sums_at_once():
+    A = Matrix([[2**20_000 + i * j for j in range(30)] for i in range(30)])
+    tracemalloc.start()
+    square = A @ A
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert square[29, 29] == 2**20_001 + 2 * 29 * 29
+    assert peak < 30**3 * 2_500 / 2
+
+
+@pytest.mark.parametrize("method", ["auto", "bootstrap", "particle"])
+def test_particles_are_limited_by_their_memory(monkeypatch, method):
+    monkeypatch.setattr(limits, "MAX_MEMORY", 10_000)
+    with pytest.raises(LimitError, match=r"500 particles .* the limit is"):
+        make_filter(MODEL, method, particles=500).step([6])
+    with limit(10**7):
+        assert compare(MODEL, {method: {"particles": 500}}, 2, 1)[method].approximate
+
+
+def test_too_many_particles_are_refused_before_they_are_drawn():
+    with pytest.raises(LimitError, match="the limit is 4 GB"):
+        make_filter(Model(A1000="[1,2]", A="1", C="0"), "bootstrap", particles=10**7).step([2])
+
+
+def test_the_effort_of_throughput_is_limited_by_its_memory(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_MEMORY", 10_000)
+    with pytest.raises(LimitError, match="this effort"):
+        throughput(MODEL, events=100)
+
+
+def test_a_streamed_comparison_scores_as_a_whole_run_does():
+    score = compare(MODEL, ["observer"], 20, 1, seed=3)["observer"]
+    run = run_filter(MODEL, simulate(MODEL, 20, 3), "observer")
+    assert tuple(score.rmse) == run.rmse
+    assert list(score.greatest_error) == [max(run.errors(j)) for j in range(2)]
+
+
+def test_zones_with_lag_copies_agree_with_polyhedra():
+    model = Model("[1,2] ε; [0,3] [1,2]", A3="ε [2,9]; [4,8] ε", C="[0,1] 0", x0="[0,2] ε")
+    zones, polyhedra = make_reach(model, "zones"), make_reach(model, "polyhedra")
+    for event in simulate(model, 4):
+        assert zones.step(event.z).box == polyhedra.step(event.z).box
+
+
+def test_rays_do_not_depend_on_how_many_pairs_are_taken_at_once(monkeypatch):
+    sides = [
+        [[t * j if j % 2 == odd else "ε" for j in range(8)] for t in range(6)] for odd in (1, 0)
+    ]
+    expected = Cone.from_inequalities(*sides).generators
+    monkeypatch.setattr(double_description, "_PAIRS_AT_ONCE", 1)
+    assert expected.shape[0] > 20
+    assert Cone.from_inequalities(*sides).generators == expected
+
+
+def test_a_fit_from_few_samples_is_the_fit_from_all(monkeypatch):
+    design = expansions._Design(2, 4)
+    heights = np.sin(3 * design.points[:, 0]) * design.points[:, 1] ** 2
+    whole = [design.fit(cell, heights, cell)[0] for cell in design.cells]
+    monkeypatch.setattr(expansions, "_FEW", 0)
+    grown = [design.fit(cell, heights, cell)[0] for cell in design.cells]
+    assert np.allclose(grown, whole, atol=1e-7)
+
+
+@pytest.mark.parametrize("lift", [0, fmpq(1, 10**6), fmpq(-1, 10**6), -1])
+def test_halving_decides_the_sign_as_root_counting_does(lift):
+    poly = fmpq_poly([-1, 3]) ** 2 * fmpq_poly([1, *[0] * 23, 1]) + lift
+    assert certificates._is_nonnegative(poly) == is_nonnegative(poly, fmpq(-1), fmpq(1))
+    assert certificates._is_nonnegative(poly) == (lift >= 0)
+
+
+def test_the_min_plus_filter_refuses_a_formula_that_it_could_not_multiply_out():
+    weights = {"Q": 1, "R": 1, "N0": 1, "window": 1}
+    model = MinPlusModel(F=1, G="1; 1", h=["(x1 + x2 + 1)^31"], x0=[0, 0], **weights)
+    with pytest.raises(LimitError, match="is 528, and the limit is 500"):
+        MinPlusFilter(model)
+
+
+def test_too_many_nodes_are_past_a_limit(tmp_path):
+    (path := tmp_path / "large.d").write_text("p x 20000001 0\n")
+    with pytest.raises(LimitError, match="20,000,000"):
+        read_graph(path)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_round_trips_by_dijkstra_are_those_of_the_star(monkeypatch, seed):
+    source = random.Random(seed)
+    ends = [(j, (j + 1) % 6) for j in range(6)] * 2
+    ends += [(source.randrange(6), source.randrange(6)) for _ in range(8)]
+    levels = [mpq(source.randrange(20), 3) for _ in range(6)]
+    weights = [levels[j] - levels[i] - mpq(source.randrange(3), 2) for j, i in ends]
+    expected = round_trips.round_trips(6, *np.array(ends).T, weights)
+    monkeypatch.setattr(round_trips, "_DENSE", 0)
+    monkeypatch.setattr(round_trips, "_SOURCES_AT_ONCE", 4)
+    monkeypatch.delattr(Graph, "to_matrix")
+    assert round_trips.round_trips(6, *np.array(ends).T, weights) == expected
+
+
+def test_an_exact_set_of_too_many_states_is_refused():
+    ring = EventGraph([(f"t{j}", f"t{(j + 1) % 3501}", 1, 1) for j in range(3501)])
+    with pytest.raises(LimitError, match="the limit for polyhedra is 3,500"):
+        make_reach(ring.model())

@@ -1,7 +1,8 @@
-"""The limit on results that can grow exponentially, and reports of progress on them."""
+"""The limit on results that can grow exponentially, the caps on work and memory, and progress."""
 
+import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 
@@ -20,17 +21,17 @@ Listener = Callable[[int, str], None]
 _settings: ContextVar[tuple[int | None, Listener | None]] = ContextVar(
     "limit", default=(None, None)
 )
+_capped: ContextVar[bool] = ContextVar("capped", default=False)
 
 
 @contextmanager
-def limit(most: int | None = None, progress: Listener | None = None) -> Iterator[None]:
+def limit(
+    most: int | None = None, progress: Listener | None = None, *, capped: bool | None = None
+) -> Iterator[None]:
     """Context manager that sets how many generators, zones, pieces or monomials a result holds.
 
     These numbers can grow exponentially. A computation that passes the limit raises `LimitError`.
     An argument that is left out keeps its value from the enclosing context.
-
-    A limit above the default also raises, in proportion, the limits on work and on memory that
-    the manual's page on limits lists.
 
     Parameters
     ----------
@@ -38,6 +39,10 @@ def limit(most: int | None = None, progress: Listener | None = None) -> Iterator
         The limit. Outside any context it is 20,000 zones, and 100,000 of each of the others.
     progress : callable, optional
         Called as ``progress(count, description)`` while such a result is built.
+    capped : bool, optional
+        Whether to stop, as commands do, at about 20 s of work for one step and at 4 GB; the
+        manual's page on limits lists where. A ``most`` above the default raises both caps in
+        proportion. Outside any context, only what cannot fit in the machine's memory is refused.
 
     Yields
     ------
@@ -61,9 +66,11 @@ def limit(most: int | None = None, progress: Listener | None = None) -> Iterator
     outer_most, outer_progress = _settings.get()
     size = outer_most if most is None else whole_number("the limit", most, least=1)
     token = _settings.set((size, progress or outer_progress))
+    caps = _capped.set(_capped.get() if capped is None else capped)
     try:
         yield
     finally:
+        _capped.reset(caps)
         _settings.reset(token)
 
 
@@ -99,6 +106,10 @@ def current_limit() -> int | None:
     return _settings.get()[0]
 
 
+def is_capped() -> bool:
+    return _capped.get()
+
+
 def report(count: int, description: str) -> None:
     """Report progress on work that has no limit."""
     if listener := _settings.get()[1]:
@@ -132,12 +143,28 @@ def _mend(things: str) -> str:
     )
 
 
+def _machine_memory() -> int | None:
+    """The bytes that this process can have at most, where the system tells."""
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+        allowed = resource.getrlimit(resource.RLIMIT_AS)[0]
+        return physical if allowed == resource.RLIM_INFINITY else min(physical, allowed)
+    return None
+
+
 def check_memory(what: str, size: int) -> None:
     """Refuse work that is expected to take this many bytes, if that is past the limit."""
-    if size > (most := _raised(MAX_MEMORY, "pieces")):
+    if size <= (most := _raised(MAX_MEMORY, "pieces")):
+        return
+    if not is_capped():
+        most = max(most, _machine_memory() or size)
+    if size > most:
+        mend = _mend("pieces") if is_capped() else "that is all the memory there is"
         raise LimitError(
-            f"{what} would take about {size / 1e9:,.1f} GB, and the limit is {most / 1e9:,g} GB; "
-            f"ask for fewer, or {_mend('pieces')}"
+            f"{what} would take {size / 1e9:,.2f} GB or more, and the limit is "
+            f"{most / 1e9:,.3g} GB; {mend}"
         )
 
 
@@ -152,10 +179,10 @@ _allowance: ContextVar[_Allowance | None] = ContextVar("allowance", default=None
 
 @contextmanager
 def bounded_work(task: str, things: str) -> Iterator[None]:
-    """Bound the steps that are spent within, in proportion to a raised limit on ``things``."""
+    """If capped, bound the steps within, in proportion to a raised limit on ``things``."""
     steps = _raised(MAX_STEPS, things)
     refusal = f"{task} needs more work than the limit of {steps:,} steps; {_mend(things)}"
-    token = _allowance.set(_Allowance(steps, refusal))
+    token = _allowance.set(_Allowance(steps, refusal) if is_capped() else None)
     try:
         yield
     finally:

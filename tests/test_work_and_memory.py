@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from flint import fmpq, fmpq_poly
 from gmpy2 import mpq
-from typer.testing import CliRunner
 
 from exactmp import (
     Cone,
@@ -29,7 +28,6 @@ from exactmp import (
     simulate,
     throughput,
 )
-from exactmp.cli.main import app
 from exactmp.nonlinear import MinPlusFilter, MinPlusModel
 from exactmp.nonlinear.minplus import certificates, expansions
 from exactmp.probability.polynomials import is_nonnegative
@@ -56,28 +54,30 @@ def two_events(method):
         lambda: str(ParametricMatrix("a b c; d f g; h i j", "a b c d f g h i j").eigenvalue),
     ],
 )
-def test_work_is_bounded_and_a_higher_limit_allows_more(monkeypatch, work):
+def test_work_is_capped_on_request_and_a_higher_limit_allows_more(monkeypatch, work):
     expected = work()
     monkeypatch.setattr(limits, "MAX_STEPS", 1)
     monkeypatch.setattr(double_description, "_COMPARISONS_PER_STEP", 1)
-    with pytest.raises(LimitError, match="more work than the limit of 1 steps"):
+    assert work() == expected
+    with limit(capped=True), pytest.raises(LimitError, match="more work than the limit of 1 steps"):
         work()
-    with limit(10**13):
+    with limit(10**13, capped=True):
         assert work() == expected
 
 
-def test_the_command_leaves_out_a_transient_that_is_too_much_work(monkeypatch, tmp_path):
-    (path := tmp_path / "slow.txt").write_text("\n".join(f"{a} {b}" for a, b in SLOW))
+def test_the_command_leaves_out_a_transient_that_is_too_much_work(monkeypatch, cli):
+    text = "\n".join(f"{a} {b}" for a, b in SLOW)
     monkeypatch.setattr(limits, "MAX_STEPS", 100)
-    short = CliRunner().invoke(app, ["spectrum", str(path)])
-    assert short.exit_code == 0
-    assert "The transient is left out" in short.output
-    assert str(2**71) in CliRunner().invoke(app, ["spectrum", str(path), f"--limit={10**9}"]).output
+    short = cli("spectrum", "slow.txt", slow_txt=text)
+    assert short.status == 0
+    assert "The transient is left out" in short.out + short.err
+    assert str(2**71) in cli("spectrum", "slow.txt", f"--limit={10**9}").out
 
 
 def test_a_transient_in_machine_integers_is_not_counted(monkeypatch):
     monkeypatch.setattr(limits, "MAX_STEPS", 1)
-    assert Spectrum("0 -1000; -1000 -1").transient == 2000
+    with limit(capped=True):
+        assert Spectrum("0 -1000; -1000 -1").transient == 2000
 
 
 def test_few_fractions_stay_fractions_only_if_their_denominator_is_very_long():
@@ -99,20 +99,32 @@ def test_a_product_of_long_integers_holds_few_sums_at_once():
 @pytest.mark.parametrize("method", ["auto", "bootstrap", "particle"])
 def test_particles_are_limited_by_their_memory(monkeypatch, method):
     monkeypatch.setattr(limits, "MAX_MEMORY", 10_000)
-    with pytest.raises(LimitError, match=r"500 particles .* the limit is"):
+    assert make_filter(MODEL, method, particles=500).step([6]).possible
+    with limit(capped=True), pytest.raises(LimitError, match=r"500 particles .* the limit is"):
         make_filter(MODEL, method, particles=500).step([6])
-    with limit(10**7):
+    with limit(10**7, capped=True):
         assert compare(MODEL, {method: {"particles": 500}}, 2, 1)[method].approximate
 
 
-def test_too_many_particles_are_refused_before_they_are_drawn():
-    with pytest.raises(LimitError, match="the limit is 4 GB"):
-        make_filter(Model(A1000="[1,2]", A="1", C="0"), "bootstrap", particles=10**7).step([2])
+def test_too_many_particles_are_refused_before_they_are_drawn(monkeypatch):
+    estimator = make_filter(Model(A1000="[1,2]", A="1", C="0"), "bootstrap", particles=10**7)
+    with limit(capped=True), pytest.raises(LimitError, match="the limit is 4 GB"):
+        estimator.step([2])
+    monkeypatch.setattr(limits, "_machine_memory", lambda: 64 * 10**9)
+    with pytest.raises(LimitError, match="the limit is 64 GB; that is all"):
+        estimator.step([2])
+
+
+@pytest.mark.parametrize("model", [MODEL, WIDE])
+def test_the_pieces_of_bayes_are_limited_by_their_memory(monkeypatch, model):
+    monkeypatch.setattr(limits, "MAX_MEMORY", 100_000)
+    with limit(capped=True), pytest.raises(LimitError, match=r"pieces of the density .* particle"):
+        run_filter(model, simulate(model, 4), "bayes")
 
 
 def test_the_effort_of_throughput_is_limited_by_its_memory(monkeypatch):
     monkeypatch.setattr(limits, "MAX_MEMORY", 10_000)
-    with pytest.raises(LimitError, match="this effort"):
+    with limit(capped=True), pytest.raises(LimitError, match="this effort"):
         throughput(MODEL, events=100)
 
 

@@ -30,9 +30,8 @@ from exactmp.cli import (
     throughput,
 )
 from exactmp.cli.output import note
-from exactmp.errors import ExactmpError, InputError, InputWarning, quoted
-
-_MOST_DIGITS = 250_000
+from exactmp.errors import ExactmpError, InputError, InputWarning, long_integers, quoted
+from exactmp.limits import limit
 
 app = typer.Typer(
     add_completion=False,
@@ -118,17 +117,6 @@ def _warnings_as_notes() -> Iterator[None]:
         yield
 
 
-@contextmanager
-def _long_integers() -> Iterator[None]:
-    """Python prints no integer of over 4,300 digits, and a transient can be as long as an entry."""
-    usual = sys.get_int_max_str_digits()
-    sys.set_int_max_str_digits(_MOST_DIGITS)
-    try:
-        yield
-    finally:
-        sys.set_int_max_str_digits(usual)
-
-
 def _report(error: Exception) -> None:
     import traceback
 
@@ -142,10 +130,20 @@ def _report(error: Exception) -> None:
     note("Please report it to exactmp's maintainers, with the command and its input files.")
 
 
+def _write_in_full() -> None:
+    """With PYTHONUNBUFFERED, Python drops in silence what a pipe does not take in one write."""
+    if isinstance(raw := getattr(sys.stdout, "buffer", None), io.RawIOBase):
+        file = io.FileIO(raw.fileno(), "w", closefd=False)
+        sys.stdout = io.TextIOWrapper(
+            io.BufferedWriter(file), sys.stdout.encoding, line_buffering=True
+        )
+
+
 def run(arguments: list[str] | None = None) -> None:
     if arguments is None:  # The process is ours. Imports make many objects, and hardly any garbage.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
+        _write_in_full()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # What goes to a file or a pipe is read back as UTF-8, whatever the locale.
@@ -153,7 +151,7 @@ def run(arguments: list[str] | None = None) -> None:
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         try:
-            with _insistent_interrupts(), _warnings_as_notes(), _long_integers():
+            with _insistent_interrupts(), _warnings_as_notes(), long_integers, limit(capped=True):
                 cones.run_if_plain(sys.argv[1:] if arguments is None else arguments)
                 app(arguments, prog_name="exactmp")
         except SystemExit as end:

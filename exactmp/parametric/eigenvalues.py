@@ -278,7 +278,6 @@ class ParametricEigenvalue(latex.Typeset):
         >>> print(ParametricMatrix("a 5; 3 3").cycle_mean().to_latex())
         \begin{cases} a & a \geq 4 \\ 4 & a \leq 4 \end{cases}
         """
-
         rows = [f"{latex.of_sympy(r.value)} & {r.region.to_latex()}" for r in self.regimes]
         return latex.lines(rows, "cases") if rows else latex.math(EPS)
 

@@ -455,7 +455,6 @@ class ParametricMatrix(latex.Typeset):
         >>> print(ParametricMatrix("tau/2 ε").to_latex())
         \begin{pmatrix} \frac{\tau}{2} & \varepsilon \end{pmatrix}
         """
-
         symbols = self.domain.symbols
         rows = (
             " & ".join(

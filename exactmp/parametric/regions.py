@@ -281,7 +281,6 @@ class Region(latex.Typeset):
         >>> print(Region("tau <= 1").to_latex())
         \tau \leq 1
         """
-
         return latex.of_sympy(self.to_sympy()) if self._facets else latex.text("always")
 
     def __contains__(self, values: ValuesLike) -> bool:

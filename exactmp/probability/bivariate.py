@@ -54,6 +54,10 @@ class Bivariate:
         half = mpz(1) << self.width - 1
         return [[c - half for c in _raised_slots(row, self.width)] for row in self.rows]
 
+    def size(self) -> int:
+        """About how many bytes it takes."""
+        return sum(row.bit_length() // 8 + 64 for row in self.rows)
+
     def is_zero(self) -> bool:
         return not self.rows
 

@@ -13,7 +13,7 @@ from math import isqrt
 from typing import Any, TypeAlias
 
 from exactmp.algebra.scalars import TOP
-from exactmp.limits import account
+from exactmp.limits import account, check_memory
 
 Cell: TypeAlias = tuple[Any, ...]
 # x_i − x_j ≤ c.
@@ -24,7 +24,10 @@ Poly: TypeAlias = Any
 # No bound. It is never added to, so it needs no arithmetic.
 FREE = TOP
 POINT: Cell = (0,)
-_REPORT_EVERY = 256
+_REPORT_EVERY = 64
+_BYTES_A_TERM = 64
+# A sum is built while the one that it comes from, and copies of that, are still held.
+_SUMS_AT_ONCE = 3
 
 
 def order(cell: Cell) -> int:
@@ -169,13 +172,27 @@ def accumulate(total: dict[Any, Poly], key: Any, poly: Poly) -> None:
         total[key] = poly
 
 
-def summed(pieces: Iterable[tuple[Cell, Poly]]) -> dict[Cell, Poly]:
-    """Add the polynomials of equal cells, within the limit on pieces."""
+def _sparse_size(poly: Poly) -> int:
+    """About how many bytes FLINT takes. The last term tends to have the longest coefficient."""
+    if not (count := len(poly)):
+        return 0
+    return count * (_BYTES_A_TERM + int(poly.coefficient(count - 1).height_bits()) // 8)
+
+
+def summed(
+    pieces: Iterable[tuple[Cell, Poly]], size: Callable[[Poly], int] = _sparse_size
+) -> dict[Cell, Poly]:
+    """Add the polynomials of equal cells, within the limits on pieces and on memory."""
     total: dict[Cell, Poly] = {}
-    for count, (cell, poly) in enumerate(pieces):
+    sampled = 0
+    for count, (cell, poly) in enumerate(pieces, 1):
         accumulate(total, cell, poly)
         if not count % _REPORT_EVERY:
             account(len(total), "pieces")
+            # GMP ends the process if it runs out of memory, so that must not be waited for.
+            sampled += size(total.get(cell, poly))
+            mean = sampled * _REPORT_EVERY // count
+            check_memory("the pieces of the density", _SUMS_AT_ONCE * mean * len(total))
     account(len(total), "pieces")
     return total
 

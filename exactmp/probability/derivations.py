@@ -14,7 +14,6 @@ _LINE = 170
 
 
 def _lines(right: Any) -> list[str]:
-
     if isinstance(right, Formula):
         return [right.to_latex()]
     lines: list[str] = []

@@ -51,9 +51,13 @@ def extent(bounded: Iterable[Cell]) -> int:
     return max((abs(cell[index]) for cell in bounded for index in (1, 2, 3, 6)), default=1)
 
 
+def summed(terms: Iterable[tuple[Cell, Bivariate]]) -> Pieces:
+    return cells.summed(terms, Bivariate.size)
+
+
 def disjoint(terms: Iterable[tuple[Cell, Bivariate]]) -> Pieces:
     """The sum on cells that do not overlap, with equal neighbours merged."""
-    return cells.merged(cells.summed(cells.overlay(cells.summed(terms))).items(), hash)
+    return cells.merged(summed(cells.overlay(summed(terms))).items(), hash)
 
 
 def transposed(pieces: Pieces) -> Pieces:
@@ -120,7 +124,7 @@ class PlanarDensity:
             for cell, poly in self.pieces.items()
             if (part := cells.restricted(cell, walls)) is not None
         )
-        pieces = cells.merged(cells.summed(products).items(), hash)
+        pieces = cells.merged(summed(products).items(), hash)
         tables = {cell: poly.table() for cell, poly in pieces.items()}
         return replace(self, unit=self.unit * unit)._filled(tables)
 
@@ -139,7 +143,7 @@ class PlanarDensity:
     def _beyond(self) -> tuple[int, Table]:
         """A multiple of `integral` beyond the support, where only the tails are left."""
         first = self._in_x
-        strips = cells.summed((cells.selected(c, (0, None, 2)), tail) for c, tail in first.tails)
+        strips = summed((cells.selected(c, (0, None, 2)), tail) for c, tail in first.tails)
         second = _integrated_in_x(transposed(strips), self.order)
         total = reduce(add, (tail for _, tail in second.tails))
         return first.multiple * second.multiple, total.table()

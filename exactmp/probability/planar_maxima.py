@@ -29,7 +29,7 @@ from exactmp.probability.calculus import Calculus, products
 from exactmp.probability.cells import Cell, Facet, Poly
 from exactmp.probability.laws import Constant, Law
 from exactmp.probability.piecewise import PiecewisePolynomial
-from exactmp.probability.planar import AXES, PLANE, PlanarDensity, disjoint, extent
+from exactmp.probability.planar import AXES, PLANE, PlanarDensity, disjoint, extent, summed
 from exactmp.probability.polynomials import from_flint
 
 # The delays of one maximum: after x (1), after y (2), and any number after the time 0.
@@ -87,7 +87,7 @@ def joint_of_maxima(
     unit, terms = _distribution(law, dict(enumerate(rows, 1)), cuts)
     total = disjoint((cell, poly) for cell, poly in terms if poly.has_both_variables())
     slopes = ((cell, poly.slope_in_x().slope_in_y()) for cell, poly in total.items())
-    return replace(law, unit=unit, pieces=cells.summed(slopes))
+    return replace(law, unit=unit, pieces=summed(slopes))
 
 
 def mean_of_maximum(law: PlanarDensity, row: Row) -> mpq:
@@ -98,7 +98,7 @@ def mean_of_maximum(law: PlanarDensity, row: Row) -> mpq:
     unit, terms = _distribution(law, {2: row}, [(2, 0, top)])
     area = sum(
         mpq(c * (cell[6] ** power - (-cell[2]) ** power), power)
-        for cell, poly in cells.summed(terms).items()
+        for cell, poly in summed(terms).items()
         for power, c in enumerate(poly.table()[0], 1)
     )
     return (top - unit * area) / law.scale

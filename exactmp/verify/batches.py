@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from exactmp.executors import in_order
 from exactmp.formats.plain import plain
+from exactmp.limits import limit
 from exactmp.verify.claims import ONE_AT_A_TIME, Claim
 from exactmp.verify.loading import catalogue, claims_in
 from exactmp.verify.records import record
@@ -27,7 +28,8 @@ class Outcome(NamedTuple):
 
 
 def _outcome(claim: Claim, options: Mapping[str, Any]) -> Outcome:
-    with redirect_stdout(sys.stderr):  # What a claim prints must not spoil the JSON.
+    # What a claim prints must not spoil the JSON. A worker has the caps of the command.
+    with redirect_stdout(sys.stderr), limit(capped=True):
         result = check(claim, **options)
     return Outcome(record(result), result.obligations, plain(result.inputs), plain(result.values))
 

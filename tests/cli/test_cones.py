@@ -54,3 +54,12 @@ def test_half_spaces_of_the_whole_space_and_of_the_trivial_cone(cli):
         inequalities = cli("half-spaces", "g.txt", g_txt=generators).out
         assert cli("rays", "c.txt", c_txt=inequalities).out == rays
     assert "⊤" in cli("half-spaces", "g.txt", g_txt="0 inf").err
+
+
+def test_a_closed_pipe_is_noticed_without_buffering():
+    path = Path(__file__).parents[2] / "benchmarks" / "cones" / "d20-m8-hard.txt"
+    command = [sys.executable, "-u", "-m", "exactmp", "rays", path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        assert process.stdout.read(1) == b"["
+        process.stdout.close()
+        assert process.wait() == 141

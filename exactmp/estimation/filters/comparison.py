@@ -14,7 +14,7 @@ from exactmp.algebra.vectors import Vector
 from exactmp.errors import InputError, located, whole_number
 from exactmp.estimation.filters.methods import filter_options, make_filter
 from exactmp.executors import in_order
-from exactmp.limits import current_limit, limit, report
+from exactmp.limits import current_limit, is_capped, limit, report
 from exactmp.strictness import record
 from exactmp.systems.events import MAX_EVENTS
 from exactmp.systems.model import Model
@@ -73,14 +73,19 @@ class _Run(NamedTuple):
 
 
 def _run(
-    model: Model, method: str, options: Mapping[str, Any], steps: int, seed: int, most: int | None
+    model: Model,
+    method: str,
+    options: Mapping[str, Any],
+    steps: int,
+    seed: int,
+    limits: Mapping[str, Any],
 ) -> _Run:
-    """One run, event by event. A worker in another process knows the limit only as ``most``."""
+    """One run, event by event. A worker in another process must be told the ``limits``."""
     own_seed = {"seed": seed} if "seed" in filter_options(method) else {}
     estimator = make_filter(model, method, **(own_seed | dict(options)))
     squares, predicted, greatest = ([ZERO] * len(model.states) for _ in range(3))
     inconsistent, seconds = 0, 0.0
-    with limit(most):
+    with limit(**limits):
         for k, event in enumerate(trajectory(model, steps, seed), 1):
             start = time.perf_counter()
             with located(f"{method}, seed {seed}: event {k}"):
@@ -191,8 +196,9 @@ def compare(
     }
     length, first = whole_number("steps", steps, 1, MAX_EVENTS), whole_number("seed", seed)
     seeds = range(first, first + whole_number("runs", runs, 1, MAX_RUNS))
+    limits = {"most": current_limit(), "capped": is_capped()}
     tasks = [
-        (model, names[label], options, length, s, current_limit())
+        (model, names[label], options, length, s, limits)
         for label, options in chosen.items()
         for s in seeds
     ]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-
 import sympy
 
 from exactmp.errors import LimitError, located, whole_number
@@ -73,14 +71,6 @@ def kolmogorov_terms(H: ExpressionsLike, P: ExpressionLike, order: int) -> list[
         if function.is_polynomial(*x):
             return _integrated_on_ray(function, power, tau, list(x), list(start))
         moved = tau**power * function.xreplace(dict(zip(x, start + tau * (x - start), strict=True)))
-        with suppress(ValueError):  # Sparse arithmetic is far quicker, where all is rational.
-            ring = sympy.ring([tau, *x, *start], sympy.QQ)[0]
-            integral = ring.zero.copy()
-            for (k, *rest), weight in ring.from_expr(moved).items():
-                integral[0, *rest] = integral.get((0, *rest), 0) + weight / (k + 1)
-            return integral.as_expr()
-        if moved.is_polynomial(tau):
-            return sympy.expand(sympy.Poly(moved, tau).integrate().eval(1))
         return sympy.Integral(moved, (tau, 0, 1))
 
     exponent = sympy.expand(

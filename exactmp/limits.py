@@ -42,7 +42,7 @@ def limit(
     capped : bool, optional
         Whether to stop, as commands do, at about 20 s of work for one step and at 4 GB; the
         manual's page on limits lists where. A ``most`` above the default raises both caps in
-        proportion. Outside any context, only what cannot fit in the machine's memory is refused.
+        proportion. Outside any context, there are no such caps.
 
     Yields
     ------
@@ -141,6 +141,12 @@ def _mend(things: str) -> str:
     return (
         f"raise the limit with --limit or exactmp.limit(n), where {2 * DEFAULTS[things]} doubles it"
     )
+
+
+def check_count(what: str, count: int, usual: int) -> None:
+    """Refuse a size at which one step is known to take too long, unless the limit is raised."""
+    if count > (most := _raised(usual, "pieces")):
+        raise LimitError(f"{what} are more than the limit of {most:,}; {_mend('pieces')}")
 
 
 def _machine_memory() -> int | None:

@@ -28,6 +28,7 @@ from exactmp import (
     simulate,
     throughput,
 )
+from exactmp.estimation.reach import base
 from exactmp.nonlinear import MinPlusFilter, MinPlusModel
 from exactmp.nonlinear.minplus import certificates, expansions
 from exactmp.probability.polynomials import is_nonnegative
@@ -171,7 +172,7 @@ def test_halving_decides_the_sign_as_root_counting_does(lift):
 def test_the_min_plus_filter_refuses_a_formula_that_it_could_not_multiply_out():
     weights = {"Q": 1, "R": 1, "N0": 1, "window": 1}
     model = MinPlusModel(F=1, G="1; 1", h=["(x1 + x2 + 1)^31"], x0=[0, 0], **weights)
-    with pytest.raises(LimitError, match="is 528, and the limit is 500"):
+    with limit(capped=True), pytest.raises(LimitError, match=r"528 terms .* limit of 500"):
         MinPlusFilter(model)
 
 
@@ -197,5 +198,13 @@ def test_round_trips_by_dijkstra_are_those_of_the_star(monkeypatch, seed):
 
 def test_an_exact_set_of_too_many_states_is_refused():
     ring = EventGraph([(f"t{j}", f"t{(j + 1) % 3501}", 1, 1) for j in range(3501)])
-    with pytest.raises(LimitError, match="the limit for polyhedra is 3,500"):
+    with limit(capped=True), pytest.raises(LimitError, match="the limit of 3,500"):
         make_reach(ring.model())
+
+
+def test_the_flag_raises_the_cap_on_states(monkeypatch, cli):
+    monkeypatch.setattr(base, "CAPPED_STATES", 1)
+    for command in (["reach"], ["filter", "--project"]):
+        arguments = *command, "thesis-example-3.3", "--steps", 1
+        assert "2 states of polyhedra" in cli(*arguments).err
+        assert cli(*arguments, "--limit", 200_000).status == 0

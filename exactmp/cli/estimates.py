@@ -105,7 +105,7 @@ def filter_(
     chosen = options.options_by_method([name], seed=own_seed, **given)[name]
     if tolerance is not None and (data is None or name != "auto"):
         raise InputError("--tolerance needs DATA, and the method auto, which takes intervals")
-    with progress("Preparing"):
+    with progress("Preparing"), exactmp.limit(limit):
         estimator = exactmp.make_filter(system, name, **chosen)
     if data is None:
         require_x0(system, "a simulation", "give DATA")

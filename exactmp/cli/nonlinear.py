@@ -8,7 +8,7 @@ import typer
 
 import exactmp
 from exactmp import nonlinear
-from exactmp.cli.arguments import Data, Json, ModelName, Plot, Seed, check_figure
+from exactmp.cli.arguments import Data, Json, Limit, ModelName, Plot, Seed, check_figure
 from exactmp.cli.estimates import print_run, run_record
 from exactmp.cli.output import note, print_json, print_table, progress
 from exactmp.errors import located
@@ -29,6 +29,7 @@ def minplus(
     ] = "1e-9",
     steps: Steps = 120,
     seed: Seed = 0,
+    limit: Limit = None,
     plot: Plot = None,
     plot_expansion: Annotated[
         str | None, typer.Option(metavar="FILE", help="Draw the expansion of h1² around x0.")
@@ -40,9 +41,10 @@ def minplus(
     check_figure(plot)
     check_figure(plot_expansion)
     grid = None if resolution.lower() == "none" else resolution
-    estimator = nonlinear.MinPlusFilter(
-        system, keep=keep, pruning=pruning, seed=seed, resolution=grid
-    )
+    with exactmp.limit(limit):
+        estimator = nonlinear.MinPlusFilter(
+            system, keep=keep, pruning=pruning, seed=seed, resolution=grid
+        )
     events = system.simulate(steps, seed) if data is None else exactmp.read_events(data, system)
     if data is None:
         note(f"No DATA is given, so {steps} samples are simulated with seed {seed}.")

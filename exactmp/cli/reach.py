@@ -88,7 +88,8 @@ def reach(
     from exactmp.systems.model import require_x0
 
     system = exactmp.read_model(model)
-    estimator = exactmp.make_reach(system, method)
+    with exactmp.limit(limit):
+        estimator = exactmp.make_reach(system, method)
     if isinstance(estimator, exactmp.BoundsReach) and not (smooth or witness):
         estimator = exactmp.BoundsReach(system, keep_past=False)
     if (smooth or witness) and not isinstance(estimator, exactmp.BoundsReach):

@@ -15,13 +15,14 @@ from exactmp.algebra.intervals import Box, Interval
 from exactmp.algebra.scalars import EPS, TOP
 from exactmp.algebra.vectors import Vector
 from exactmp.errors import InputError, LimitError, located
+from exactmp.limits import check_count, is_capped
 from exactmp.strictness import guarded, record
 from exactmp.systems.events import EventsLike, InputLike, MeasurementLike, events_of, readings
 from exactmp.systems.first_order import FirstOrder
 from exactmp.systems.model import Model, checked_model
 
-MAX_COPIES = 1_000
-MAX_EXACT_STATES = 3_500
+# One event takes half a minute with the first, and several minutes and 8 GB with the second.
+CAPPED_STATES, MAX_STATES = 3_500, 8_000
 
 
 def ordered_box(lower: Vector, upper: Vector) -> Box:
@@ -32,18 +33,14 @@ def ordered_box(lower: Vector, upper: Vector) -> Box:
     return box
 
 
-def check_copies(system: FirstOrder, method: str) -> None:
+def check_size(system: FirstOrder, method: str) -> None:
     """Refuse states and lags that would give an exact set too many dimensions."""
-    if (copies := system.size - system.visible) > MAX_COPIES:
-        raise LimitError(
-            f"the lags and tokens add {copies:,} states, and the limit for {method} is "
-            f"{MAX_COPIES:,}; the method bounds gives exact bounds at any size"
-        )
-    if system.size > MAX_EXACT_STATES:
-        raise LimitError(
-            f"there are {system.size:,} states, and the limit for {method} is "
-            f"{MAX_EXACT_STATES:,}; the method bounds gives exact bounds at any size"
-        )
+    what = f"the {system.size:,} states of {method}, with the copies for lags and tokens,"
+    try:
+        check_count(what, system.size, CAPPED_STATES if is_capped() else MAX_STATES)
+    except LimitError as error:
+        error.args = (f"{error}; the method bounds gives exact bounds at any size",)
+        raise
 
 
 def band_of(z: Any, count: int) -> Box:

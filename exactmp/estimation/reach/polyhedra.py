@@ -8,7 +8,7 @@ from exactmp.algebra.intervals import Box
 from exactmp.algebra.matrix import Matrix
 from exactmp.algebra.scalars import EPS, ZERO
 from exactmp.algebra.vectors import Vector
-from exactmp.estimation.reach.base import Reach, check_copies
+from exactmp.estimation.reach.base import Reach, check_size
 from exactmp.limits import bounded_work
 from exactmp.sets.cones import uncertain_image
 from exactmp.sets.polyhedra import Polyhedron, homogeneous
@@ -18,7 +18,7 @@ class PolyhedralReach(Reach):
     method = "polyhedra"
 
     def _start(self) -> Polyhedron:
-        check_copies(self.system, self.method)
+        check_size(self.system, self.method)
         return Polyhedron.from_box(self.system.x0)
 
     @bounded_work("one prediction with polyhedra", "generators")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from exactmp.algebra.intervals import Box, Interval
 from exactmp.algebra.scalars import EPS, TOP, ZERO, Scalar
 from exactmp.algebra.vectors import Vector
-from exactmp.estimation.reach.base import Reach, check_copies
+from exactmp.estimation.reach.base import Reach, check_size
 from exactmp.limits import bounded_work
 from exactmp.probability.laws import Law
 from exactmp.sets.unions import ZoneUnion
@@ -41,7 +41,7 @@ class ZoneReach(Reach):
     method = "zones"
 
     def _start(self) -> _Zones:
-        check_copies(self.system, self.method)
+        check_size(self.system, self.method)
         sides = [Interval(EPS, TOP) if side.upper is EPS else side for side in self.system.x0]
         pattern = Vector(EPS if high is EPS else ZERO for high in self.system.x0.upper)
         return _Zones(ZoneUnion([Zone.from_box(sides)]), pattern)

@@ -14,6 +14,7 @@ from exactmp.algebra.scalars import ONE, ScalarLike, finite, positive, to_sympy
 from exactmp.algebra.vectors import Vector
 from exactmp.errors import InputError, quoted, unknown, whole_number
 from exactmp.estimation.filters.base import FilterRun, FilterStep, run_steps
+from exactmp.limits import check_count, is_capped
 from exactmp.nonlinear.formulas import within_floats
 from exactmp.nonlinear.minplus import linear, terms
 from exactmp.nonlinear.minplus.expansions import MAX_QUADRATICS, expanded
@@ -104,7 +105,8 @@ class MinPlusFilter:
         self._confined: set[int] = set()
         for name, parts in (("the dynamics", model.backward), ("h", model.h)):
             longest = max(len(terms.function_of(part, size)) for part in parts)
-            whole_number(f"the number of terms in a formula of {name}", longest, most=_MOST_TERMS)
+            if is_capped():
+                check_count(f"the {longest:,} terms in a formula of {name}", longest, _MOST_TERMS)
         self._dynamics, self._outputs = (
             [[terms.function_of(a * b, size) for b in (*parts, to_sympy(ONE))] for a in (*parts, 1)]
             for parts in (model.backward, model.h)

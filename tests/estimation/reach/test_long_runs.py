@@ -115,7 +115,7 @@ def test_ten_places_of_a_thousand_tokens(method):
     if method in ("box", "bounds"):
         assert run_reach(model, [None] * 3, method)[-1].box == Box([(1, 2)] * 10)
     else:
-        with pytest.raises(LimitError, match=r"limit .* is 1,000; the method bounds"):
+        with pytest.raises(LimitError, match=r"limit of 8,000; .* the method bounds"):
             make_reach(model, method)
 
 

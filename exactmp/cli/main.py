@@ -30,8 +30,10 @@ from exactmp.cli import (
     throughput,
 )
 from exactmp.cli.output import note
-from exactmp.errors import ExactmpError, InputError, InputWarning, long_integers, quoted
+from exactmp.errors import ExactmpError, InputError, InputWarning, quoted
 from exactmp.limits import limit
+
+_MOST_DIGITS = 250_000
 
 app = typer.Typer(
     add_completion=False,
@@ -117,6 +119,20 @@ def _warnings_as_notes() -> Iterator[None]:
         yield
 
 
+@contextmanager
+def _more_digits() -> Iterator[None]:
+    """Python prints no integer of over 4,300 digits, and a transient can be as long as an entry.
+
+    Some limit stays, since a file with a far longer integer would take minutes to read.
+    """
+    usual = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(_MOST_DIGITS)
+    try:
+        yield
+    finally:
+        sys.set_int_max_str_digits(usual)
+
+
 def _report(error: Exception) -> None:
     import traceback
 
@@ -151,7 +167,7 @@ def run(arguments: list[str] | None = None) -> None:
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         try:
-            with _insistent_interrupts(), _warnings_as_notes(), long_integers, limit(capped=True):
+            with _insistent_interrupts(), _warnings_as_notes(), _more_digits(), limit(capped=True):
                 cones.run_if_plain(sys.argv[1:] if arguments is None else arguments)
                 app(arguments, prog_name="exactmp")
         except SystemExit as end:

@@ -17,6 +17,7 @@ from exactmp import (
     example,
     expected_max,
     expected_max_of_uniforms,
+    limit,
     simulate,
 )
 
@@ -79,4 +80,5 @@ def bayes():
 
 if __name__ == "__main__":
     maxima()
-    bayes()
+    with limit(capped=True):
+        bayes()

@@ -105,8 +105,8 @@ def membership(n=20, count=10):
 def cell(method, n):
     model = dense(n, max(1, n // 2))
     events = simulate(model, EVENTS)
-    timed_run(model, events[:2], method)
     try:
+        timed_run(model, events, method)  # It loads Numba, if the work is worth that.
         return spelled(timed_run(model, events, method) / EVENTS)
     except LimitError:
         return "–"

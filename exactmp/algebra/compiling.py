@@ -27,16 +27,24 @@ def is_loaded() -> bool:
     return "numba" in sys.modules
 
 
-def worth_compiling(work: int, threshold: int, recurs: bool = False) -> bool:
-    """Whether ``work`` is past the size at which plain code takes as long as loading Numba.
+def is_due() -> bool:
+    """Whether Numba is loaded, or plain kernels have by now cost twice as much as loading it."""
+    return is_loaded() or _spent >= 2
 
-    Work that ``recurs`` adds up, since a loop that has run for long is likely to go on.
-    """
+
+def count_plain_work(work: int, threshold: int) -> None:
+    """Add up work that recurs, since a loop that has run for long is likely to go on."""
     global _spent
+    _spent += work / threshold
+
+
+def worth_compiling(work: int, threshold: int, recurs: bool = False) -> bool:
+    """Whether ``work`` is past the size at which plain code takes as long as loading Numba."""
     if work * (_RECURRING_GAIN if recurs else _LOADED_GAIN) < threshold:
         return False
-    _spent += recurs * work / threshold
-    return is_loaded() or work >= threshold or (recurs and _spent >= 2)
+    if recurs:
+        count_plain_work(work, threshold)
+    return work >= threshold or is_due()
 
 
 @cache

@@ -60,7 +60,7 @@ def decimal(value: Scalar, places: int = 6) -> str:
     """
     if isinstance(value, Infinity):
         return "ε" if value is EPS else "⊤"
-    top, bottom = value.as_integer_ratio()
+    top, bottom = value.numerator, value.denominator  # gmpy2's as_integer_ratio leaks memory.
     unit = 10**places
     scaled = (abs(top) * (2 * unit) + bottom) // (2 * bottom)
     whole, part = divmod(scaled, unit)

@@ -8,7 +8,7 @@ generators alone, each is tested against the generators.
 
 import numpy as np
 
-from exactmp.algebra.compiling import is_loaded, run_kernel, worth_compiling, zeros
+from exactmp.algebra.compiling import count_plain_work, is_due, run_kernel, worth_compiling, zeros
 from exactmp.algebra.matrix import Matrix
 from exactmp.algebra.scaled import Integers, saturate
 from exactmp.algebra.storage import (
@@ -25,7 +25,7 @@ from exactmp.sets.tangents import Tangents
 _COMPILE_FROM = 2_000_000
 _PAIRS_AT_ONCE = 1 << 18
 # Compiled code does not hear Ctrl-C, so it gets fewer.
-_PAIRS_TO_SIFT = 1 << 15
+_PAIRS_TO_SIFT = 1 << 17
 _COMPARISONS_PER_STEP = 450
 
 
@@ -66,11 +66,15 @@ def _sifted(points: Integers, floor: int, trusted: int) -> Integers:
         arguments = points.ravel(), width, floor, trusted, budget, zeros(width), kept
         return int(run_kernel(kernels.sift, *arguments, fast=fast, writes=1))
 
-    if points.dtype == object or not worth_compiling((rows - trusted) * points.size, _COMPILE_FROM):
+    if points.dtype == object:
         return kept[: sift(rows**2, fast=False)]
     # The work depends on how many rows are extreme, which shows only on the way.
-    count = -1 if is_loaded() else sift(_COMPILE_FROM // (width or 1), fast=False)
-    return kept[: sift(rows**2, fast=True) if count < 0 else count]
+    if not worth_compiling((rows - trusted) * points.size, _COMPILE_FROM):
+        count = sift(rows**2, fast=False)
+    elif is_due() or (count := sift(_COMPILE_FROM // (width or 1), fast=False)) < 0:
+        return kept[: sift(rows**2, fast=True)]
+    count_plain_work((rows - trusted) * count * width, _COMPILE_FROM)
+    return kept[:count]
 
 
 def minimal(rows: Matrix) -> Matrix:

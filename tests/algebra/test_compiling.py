@@ -59,8 +59,19 @@ def test_only_large_or_recurring_work_loads_the_compiler(monkeypatch):
 
 
 def test_many_points_of_which_few_are_extreme_need_no_compiler(monkeypatch):
-    monkeypatch.setattr(double_description, "is_loaded", lambda: False)
+    monkeypatch.setattr(double_description, "is_due", lambda: False)
     monkeypatch.setattr(compiling, "compiled", pytest.fail)
     rng = random.Random(0)
     inner = [[0, rng.randint(1, 98), rng.randint(1, 98)] for _ in range(3000)]
     assert extreme_rows([[0, 0, 0], [0, 99, 0], [0, 0, 99], *inner]) == [0, 1, 2]
+
+
+def test_many_small_cones_add_up_to_loading_the_compiler(monkeypatch):
+    monkeypatch.setattr(compiling, "is_loaded", lambda: False)
+    monkeypatch.setattr(compiling, "_spent", 0.0)
+    monkeypatch.setattr(double_description, "_COMPILE_FROM", 3000)
+    rows, states = [[0, t, -t] for t in range(20)], []
+    for _ in range(5):
+        states.append(compiling.is_due())
+        assert extreme_rows(rows) == list(range(20))
+    assert not any(states) and compiling.is_due()

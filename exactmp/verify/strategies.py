@@ -5,6 +5,7 @@ A size is a number, or a name such as ``"n"``, which stands for one size through
 The strategies up to `boxes` also declare their variable to the prover.
 """
 
+from functools import cache
 from itertools import permutations
 from typing import Any
 
@@ -335,10 +336,15 @@ def polyhedra(dimension: Size = "n", *, rays: bool = True) -> st.SearchStrategy[
     )
 
 
+@cache  # Hypothesis validates each new strategy, which costs more than a draw.
+def _shapes(uniform: bool, atoms: bool) -> st.SearchStrategy[str]:
+    shapes = ["uniform"] if uniform else ["uniform"] * 3 + ["triangular", "histogram", "curved"]
+    return st.sampled_from(shapes + ["discrete", "mixed"] * (atoms and not uniform))
+
+
 @st.composite
 def _law(draw: st.DrawFn, uniform: bool, atoms: bool) -> Law:
-    shapes = ["uniform"] if uniform else ["uniform"] * 3 + ["triangular", "histogram", "curved"]
-    shape = draw(st.sampled_from(shapes + ["discrete", "mixed"] * (atoms and not uniform)))
+    shape = draw(_shapes(uniform, atoms))
     low, width = draw(_MODEST), draw(_WIDTHS if atoms else _POSITIVE)
     if shape == "uniform" or not width:
         return Uniform(low, low + width)

@@ -40,7 +40,17 @@ def awkward_files():
     lonely.write_text("p lonely 20000000 1\na 7 7 3 1\n")
     table = np.random.default_rng(0).integers(10**5, 10**6, (300, 300, 2))
     fractions.write_text("\n".join(" ".join(f"{p}/{q}" for p, q in row) for row in table))
-    return lonely, fractions
+    files = [lonely, fractions]
+    for size in (40_000, 400_000):
+        weights = np.random.default_rng(0).integers(0, 10**6, (size, 2)).tolist()
+        ends = ((j + 1, (j + 1) % size + 1) for j in range(size))
+        arcs = (
+            f"a {i} {j} {a} 1\na {j} {i} {b} 1\n"
+            for (i, j), (a, b) in zip(ends, weights, strict=True)
+        )
+        files.append(Path(SCRATCH.name, f"ring-{size}.d"))
+        files[-1].write_text(f"p ring {size} {2 * size}\n{''.join(arcs)}")
+    return files
 
 
 if __name__ == "__main__":

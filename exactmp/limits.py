@@ -169,8 +169,7 @@ def check_memory(what: str, size: int) -> None:
     if size > most:
         mend = _mend("pieces") if is_capped() else "that is all the memory there is"
         raise LimitError(
-            f"{what} would take {size / 1e9:,.2f} GB or more, and the limit is "
-            f"{most / 1e9:,.3g} GB; {mend}"
+            f"{what} may take {size / 1e9:,.2f} GB, and the limit is {most / 1e9:,.3g} GB; {mend}"
         )
 
 

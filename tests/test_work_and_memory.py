@@ -5,6 +5,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
+import sympy
 from flint import fmpq, fmpq_poly
 from gmpy2 import mpq
 
@@ -31,6 +32,7 @@ from exactmp import (
 from exactmp.estimation.reach import base
 from exactmp.nonlinear import MinPlusFilter, MinPlusModel
 from exactmp.nonlinear.minplus import certificates, expansions
+from exactmp.nonlinear.yau.system import plainest
 from exactmp.probability.polynomials import is_nonnegative
 from exactmp.sets import double_description
 from exactmp.spectral.weights import is_unwieldy
@@ -208,3 +210,15 @@ def test_the_flag_raises_the_cap_on_states(monkeypatch, cli):
         arguments = *command, "thesis-example-3.3", "--steps", 1
         assert "2 states of polyhedra" in cli(*arguments).err
         assert cli(*arguments, "--limit", 200_000).status == 0
+
+
+def test_bayes_on_a_long_lag_is_refused_at_once(cli):
+    text = 'A = "[1,2]"\nA1000 = "[1,2]"\nC = "[0,1]"\n'
+    assert "1,000 states of bayes" in cli("filter", "m.toml", "--method", "bayes", m_toml=text).err
+
+
+def test_a_high_power_is_seen_to_be_no_polynomial_without_simplifying(monkeypatch):
+    x = sympy.Symbol("x1", real=True)
+    assert plainest(sympy.sin(x) ** 2 + sympy.cos(x) ** 2 + x, [x]) == 1 + x
+    monkeypatch.setattr(sympy, "simplify", pytest.fail)
+    assert plainest(formula := sympy.tanh(x) ** 100 + sympy.sin(x) ** 100, [x]) == formula

@@ -46,7 +46,7 @@ from exactmp.cli.output import (
     progress,
     spool,
 )
-from exactmp.errors import InputError, located, whole_number
+from exactmp.errors import InputError, counted, located, whole_number
 
 _DETAILS = "beta", "gap", "likelihood"
 
@@ -111,7 +111,7 @@ def filter_(
         require_x0(system, "a simulation", "give DATA")
         count = whole_number("--steps", steps, 1, MAX_EVENTS)
         log = Log(partial(trajectory, system, count, whole_number("seed", seed)), count)
-        note(f"No DATA is given, so {steps} events are simulated with seed {seed}.")
+        note_simulated(steps, "event", seed)
     else:
         log = load_log(data, system, tolerance, day_first)
     words, drawn = Wording(system, log), list[exactmp.FilterStep]()
@@ -160,6 +160,11 @@ def filter_(
         note(f"The first impossible reading is in {words.event(k)}. {hint}")
     for warning in findings.warnings():
         note(warning)
+
+
+def note_simulated(count: int, noun: str, seed: int) -> None:
+    verb = "is" if count == 1 else "are"
+    note(f"No DATA is given, so {counted(count, noun)} {verb} simulated with seed {seed}.")
 
 
 def step_record(step: exactmp.FilterStep, outputs: Sequence[str] = ()) -> dict[str, Any]:

@@ -146,8 +146,12 @@ def _report(error: Exception) -> None:
     note("Please report it to exactmp's maintainers, with the command and its input files.")
 
 
-def _write_in_full() -> None:
-    """With PYTHONUNBUFFERED, Python drops in silence what a pipe does not take in one write."""
+def _mend_streams() -> None:
+    if sys.stdout is None:  # The caller has closed it.
+        sys.stdout = io.TextIOWrapper(io.BufferedWriter(io.FileIO(os.devnull, "w")))
+    if sys.stderr is None:
+        sys.stderr = io.TextIOWrapper(io.BufferedWriter(io.FileIO(os.devnull, "w")))
+    # With PYTHONUNBUFFERED, Python drops in silence what a pipe does not take in one write.
     if isinstance(raw := getattr(sys.stdout, "buffer", None), io.RawIOBase):
         file = io.FileIO(raw.fileno(), "w", closefd=False)
         sys.stdout = io.TextIOWrapper(
@@ -159,7 +163,7 @@ def run(arguments: list[str] | None = None) -> None:
     if arguments is None:  # The process is ours. Imports make many objects, and hardly any garbage.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
-        _write_in_full()
+        _mend_streams()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # What goes to a file or a pipe is read back as UTF-8, whatever the locale.

@@ -9,7 +9,7 @@ import typer
 import exactmp
 from exactmp import nonlinear
 from exactmp.cli.arguments import Data, Json, Limit, ModelName, Plot, Seed, check_figure
-from exactmp.cli.estimates import print_run, run_record
+from exactmp.cli.estimates import note_simulated, print_run, run_record
 from exactmp.cli.output import note, print_json, print_table, progress
 from exactmp.errors import located
 
@@ -47,7 +47,7 @@ def minplus(
         )
     events = system.simulate(steps, seed) if data is None else exactmp.read_events(data, system)
     if data is None:
-        note(f"No DATA is given, so {steps} samples are simulated with seed {seed}.")
+        note_simulated(steps, "sample", seed)
     with located(data or "the simulated run"), progress("Filtering", len(events)) as advance:
         run = estimator.run(events, advance)
     if plot is not None:
@@ -106,7 +106,7 @@ def yau(
     with located(model):
         exact = _formulas(reduction, terms)
     if data is None:
-        note(f"No DATA is given, so {steps} samples are simulated with seed {seed}.")
+        note_simulated(steps, "sample", seed)
     with progress("Filtering", len(path.times)) as advance:
         run = nonlinear.run_yau_filter(system, path, nodes, advance)
     if (error := max(step.error for step in run)) > _ROUGH:

@@ -27,6 +27,8 @@ _Set: TypeAlias = Box | Zone | ZoneUnion | Polyhedron
 # One set, a list of sets, or a mapping from labels to sets.
 SetsLike: TypeAlias = _Set | Sequence[_Set] | Mapping[str, _Set]
 
+_FINEST = mpq(1, 10**11)
+
 
 def plot_sets(
     sets: SetsLike,
@@ -116,6 +118,8 @@ def _window(unions: list[ZoneUnion], points: list[Vector]) -> Box:
     ends += points + [point for zone in zones if (point := zone.point())]
     values = [[x for p in ends if isinstance(x := p[j], mpq)] or [mpq(0)] for j in range(2)]
     span = max(max(axis) - min(axis) for axis in values) or mpq(4)
+    # Floats must tell the edges of the view apart.
+    span = max(span, _FINEST * max(abs(x) for axis in values for x in axis), _FINEST**8)
     margin = span / (10 if all(isinstance(x, mpq) for p in ends for x in p) else 3)
     return Box([min(axis) - margin for axis in values], [max(axis) + margin for axis in values])
 

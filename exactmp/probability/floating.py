@@ -7,12 +7,13 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from exactmp.probability.laws import Law
+from exactmp.probability.laws import Constant, Law
 from exactmp.probability.piecewise import PiecewisePolynomial
 from exactmp.probability.polynomials import coefficients, delayed
 
 Floats = NDArray[np.float64]
 _TABLE_STEPS = 2_048
+_NARROWEST = 1e-100
 
 
 def _evaluate(function: PiecewisePolynomial, points: Floats) -> Floats:
@@ -20,8 +21,9 @@ def _evaluate(function: PiecewisePolynomial, points: Floats) -> Floats:
     index = np.searchsorted([float(knot) for knot in function.knots], points, side="right")
     values = np.zeros_like(points)
     for k, (start, poly) in enumerate(zip(starts, function.polys, strict=True)):
+        if not (chosen := index == k).any():  # No float lies in a piece that is too narrow.
+            continue
         local = [float(c) for c in reversed(coefficients(delayed(poly, -start)))]
-        chosen = index == k
         values[chosen] = np.polyval(local, points[chosen] - float(start)) if local[1:] else local[0]
     return values
 
@@ -30,6 +32,9 @@ class FloatLaw:
     """A law in floating point, evaluated and sampled on arrays."""
 
     def __init__(self, law: Law) -> None:
+        # Where floats cannot tell the ends apart, the density would be infinite.
+        if not law.is_constant and float(law.high) - float(law.low) < _NARROWEST:
+            law = Constant(law.low)
         self.law, self.low, self.high = law, float(law.low), float(law.high)
         self.is_constant, self.is_uniform = law.is_constant, law.is_uniform
         self.atoms = [(float(value), float(mass)) for value, mass in law.atoms.items()]

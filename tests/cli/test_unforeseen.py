@@ -1,5 +1,8 @@
 """Nothing ends in a traceback, or in the status that means "no"."""
 
+import subprocess
+import sys
+
 import pytest
 
 
@@ -28,3 +31,18 @@ def test_a_loop_of_symbolic_links_is_bad_input(cli, tmp_path, command):
     (tmp_path / "a").symlink_to(tmp_path / "b")
     (tmp_path / "b").symlink_to(tmp_path / "a")
     assert cli(*command, tmp_path / "a").status == 2
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a shell and /dev/full")
+@pytest.mark.parametrize(
+    ("line", "status"),
+    [
+        ("--version >&-", 0),
+        ("reach thesis-example-3.3 --steps 1 2>&-", 0),
+        ("filter thesis-example-3.3 --steps 1 2>/dev/full", 0),
+        ("spectrum missing.txt 2>/dev/full", 2),
+    ],
+)
+def test_a_stream_that_is_closed_or_full_does_not_change_the_status(line, status):
+    command = ["sh", "-c", f'"$0" -m exactmp {line}', sys.executable]
+    assert subprocess.run(command, capture_output=True).returncode == status

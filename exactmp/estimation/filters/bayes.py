@@ -10,11 +10,15 @@ from exactmp.algebra.vectors import Vector
 from exactmp.errors import LimitError
 from exactmp.estimation.filters.base import Measured, PointFilter, Update
 from exactmp.estimation.filters.bayes_planar import planar_event
+from exactmp.limits import check_count, is_capped
 from exactmp.probability.calculus import Calculus
 from exactmp.probability.densities import JointDensity
 from exactmp.probability.planar import PlanarDensity
 from exactmp.systems.model import Model
 from exactmp.systems.propagation import advanced, arcs_from, expected_next, uniform_on, variable
+
+# An event takes a time that is at least cubic in the states.
+_CAPPED_STATES = 200
 
 
 class BayesFilter(PointFilter):
@@ -64,6 +68,9 @@ class BayesFilter(PointFilter):
 
     def __init__(self, model: Model, **common: Any) -> None:
         super().__init__(model, **common)
+        if is_capped():
+            what = f"the {self.system.size:,} states of bayes, with the copies for lags and tokens,"
+            check_count(what, self.system.size, _CAPPED_STATES)
         self._law: Calculus | PlanarDensity = uniform_on(self.system.x0).disjoint()
         self._total = ONE
 

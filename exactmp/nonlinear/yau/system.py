@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property, reduce
 from itertools import combinations, combinations_with_replacement
 from typing import Any
@@ -49,8 +50,16 @@ def _has_higher_derivative(formula: Expression, x: Sequence[Expression], degree:
     """Whether one of order ``degree + 1`` is clearly not 0 at a point in general position."""
     point = {s: sympy.Float(3 + 2 * j, 40) / (7 + j) for j, s in enumerate(x)}
     orders = combinations_with_replacement([s for s in x if formula.has(s)], degree + 1)
-    values = (reduce(sympy.diff, by, formula).xreplace(point).evalf(30) for by in orders)
-    return any(value.is_Float and abs(value) > 1e-15 for value in values)
+    for by in orders:
+        slope = reduce(sympy.diff, by, formula)
+        if (value := slope.xreplace(point).evalf(30)).is_Float and abs(value) > 1e-15:
+            return True
+        # A high power is tiny here. Its digits count if SymPy vouches for them.
+        with suppress(sympy.PrecisionExhausted):
+            exact = {s: sympy.Rational(3 + 2 * j, 7 + j) for j, s in enumerate(x)}
+            if (value := slope.evalf(15, subs=exact, strict=True)).is_Float and value:
+                return True
+    return False
 
 
 def plainest(formula: Expression, x: Sequence[Expression]) -> Expression:

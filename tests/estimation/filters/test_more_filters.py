@@ -183,3 +183,12 @@ def test_particle_sees_a_constant_that_carries_an_uncertain_state_to_the_sensor(
     sampled = run_filter(model, z, "particle", particles=50_000).steps[-1]
     assert far(sampled.estimate, exact.estimate) < 0.04
     assert abs(sampled.details["likelihood"] - exact.details["likelihood"]) < 0.04
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", ["auto", "bootstrap", "particle"])
+@pytest.mark.parametrize("narrow", ["[1,1.00000000000000001]", f"[1,1.{'0' * 400}1]"])
+def test_a_delay_too_narrow_for_floats_acts_as_a_constant(method, narrow):
+    for model, state in ((Model("[1,2]", C=narrow), 1.5), (Model(narrow, C="[1,2]"), 1)):
+        estimate = run_filter(model, ["2.5"], method).steps[0].estimate
+        assert float(estimate[0]) == pytest.approx(state, abs=0.02)

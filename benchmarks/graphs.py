@@ -40,7 +40,11 @@ def awkward_files():
     lonely.write_text("p lonely 20000000 1\na 7 7 3 1\n")
     table = np.random.default_rng(0).integers(10**5, 10**6, (300, 300, 2))
     fractions.write_text("\n".join(" ".join(f"{p}/{q}" for p, q in row) for row in table))
-    files = [lonely, fractions]
+    return lonely, fractions
+
+
+def ring_files():
+    files = []
     for size in (40_000, 400_000):
         weights = np.random.default_rng(0).integers(0, 10**6, (size, 2)).tolist()
         ends = ((j + 1, (j + 1) % size + 1) for j in range(size))
@@ -55,5 +59,8 @@ def awkward_files():
 
 if __name__ == "__main__":
     for path in (*awkward_files(), *sys.argv[1:]):
+        command(path)
+    # These come last, since a child's peak memory is at least that of this process.
+    for path in ring_files():
         command(path)
     rings()

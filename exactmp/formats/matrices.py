@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from exactmp.algebra.matrix import Matrix
 from exactmp.algebra.scalars import Scalar, scalar
 from exactmp.errors import InputError
@@ -10,10 +12,18 @@ from exactmp.formats.market import is_market, parse_market
 from exactmp.notation.pasted import unwrap
 from exactmp.notation.rows import parse_table
 
+_HAS_TWO_CELLS = re.compile(r"[^#;]+;\s*[^#;\s]")
+
 
 def parse_rows(text: str) -> list[list[Scalar]]:
     if not (rows := parse_table(unwrap(text), scalar)):
         raise InputError("there is no row of numbers; write one row a line")
+    lines = [line for line in text.splitlines() if line.partition("#")[0].strip(" \t;")]
+    if len(rows[0]) == 1 and len(lines) > 1 and all(map(_HAS_TWO_CELLS.match, lines)):
+        raise InputError(
+            "a semicolon ends a row, so this table would be read as one column; separate its "
+            "entries by commas or blanks"
+        )
     return rows
 
 

@@ -29,7 +29,7 @@ from exactmp.cli import (
     spectra,
     throughput,
 )
-from exactmp.cli.output import note
+from exactmp.cli.output import note, silence
 from exactmp.errors import ExactmpError, InputError, InputWarning, quoted
 from exactmp.limits import limit
 
@@ -188,8 +188,7 @@ def run(arguments: list[str] | None = None) -> None:
     except KeyboardInterrupt:
         sys.exit(130)
     except OSError as error:
-        # Python flushes once more as it ends, which would fail again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        silence(sys.stdout)
         if not isinstance(error, BrokenPipeError):
             note(f"error: {error}")
         sys.exit(141 if isinstance(error, BrokenPipeError) else 2)

@@ -32,12 +32,16 @@ def printable(text: str) -> str:
     )
 
 
+def silence(stream: IO[str]) -> None:
+    """Give up a stream that has failed. Python flushes once more as it ends, and would fail too."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def note(text: str) -> None:
     try:
         print(printable(text), file=sys.stderr)
     except OSError:
-        # A note that has nowhere to go must not change the exit status, now or at the last flush.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+        silence(sys.stderr)  # A note that has nowhere to go must not change the exit status.
 
 
 @long_integers

@@ -83,12 +83,15 @@ def spelled_rows(rows: Matrix, eps: str) -> list[list[str]]:
     return [[texts[code] for code in row] for row in codes]
 
 
+def _lines(rows: list[list[str]]) -> str:
+    return "".join(f"[{','.join(row)}]\n" for row in rows)
+
+
 def format_vectors(rows: Matrix) -> str:
-    return "".join(f"[{','.join(row)}]\n" for row in spelled_rows(rows, "-oo"))
+    return _lines(spelled_rows(rows, "-oo"))
 
 
 def format_inequalities(greater: Matrix, lesser: Matrix) -> str:
     """What `parse_cone` reads. The whole space gets ε ≥ ε, which keeps its dimension."""
     pairs = zip(spelled_rows(greater, "-oo"), spelled_rows(lesser, "-oo"), strict=True)
-    rows = [a + b for a, b in pairs] or [["-oo"] * 2 * greater.shape[1]]
-    return "".join(f"[{','.join(row)}]\n" for row in rows)
+    return _lines([a + b for a, b in pairs] or [["-oo"] * 2 * greater.shape[1]])

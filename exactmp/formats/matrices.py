@@ -15,11 +15,15 @@ from exactmp.notation.rows import parse_table
 _HAS_TWO_CELLS = re.compile(r"[^#;]+;\s*[^#;\s]")
 
 
+def _is_table_between_semicolons(text: str) -> bool:
+    lines = [line for line in text.splitlines() if line.partition("#")[0].strip(" \t;")]
+    return len(lines) > 1 and all(map(_HAS_TWO_CELLS.match, lines))
+
+
 def parse_rows(text: str) -> list[list[Scalar]]:
     if not (rows := parse_table(unwrap(text), scalar)):
         raise InputError("there is no row of numbers; write one row a line")
-    lines = [line for line in text.splitlines() if line.partition("#")[0].strip(" \t;")]
-    if len(rows[0]) == 1 and len(lines) > 1 and all(map(_HAS_TWO_CELLS.match, lines)):
+    if len(rows[0]) == 1 and _is_table_between_semicolons(text):
         raise InputError(
             "a semicolon ends a row, so this table would be read as one column; separate its "
             "entries by commas or blanks"

@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from math import lcm, perm
+from math import factorial, lcm, perm
 from operator import add
 from typing import NamedTuple
 
@@ -154,7 +154,7 @@ class PlanarDensity:
         (multiple, table), n = self._beyond, self.order - 1
         value = self.unit / multiple * (table[n - j][n - i] if n - i < len(table[n - j]) else 0)
         for power in (i, j):
-            value *= mpq(perm(power) * perm(n - power), (-self.scale) ** power)
+            value *= mpq(factorial(power) * factorial(n - power), (-self.scale) ** power)
         return value
 
     @property

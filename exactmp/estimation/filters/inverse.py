@@ -25,7 +25,9 @@ class InverseFilter(PointFilter):
         return invert(self.system.C, z, prediction, self.resolution), {}
 
     def _update(self, z: Measured, u: Vector) -> Update:
-        prediction = self._predicted(z, u)
+        return self._moved_from(self._predicted(z, u), z)
+
+    def _moved_from(self, prediction: Vector, z: Measured) -> Update:
         found, details = self._corrected(z, prediction)
         if not found.consistent:
             details |= {"misfit": found.misfit, "least_misfit": found.least_misfit}

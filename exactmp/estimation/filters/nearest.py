@@ -26,12 +26,9 @@ class NearestFilter(InverseFilter):
         seen = [j for row in self.system.C.arcs for j in row]
         self._are_apart = len(set(seen)) == len(seen) and all(self.system.C.arcs)
 
-    def _update(self, z: Measured, u: Vector) -> Update:
-        if not self._are_apart or not all(type(x) is mpq for x in z):
-            return super()._update(z, u)
-        prediction = self._predicted(z, u)
-        if not all(type(x) is mpq for x in prediction):
-            return super()._update(z, u)
+    def _moved_from(self, prediction: Vector, z: Measured) -> Update:
+        if not self._are_apart or not all(type(x) is mpq for x in (*z, *prediction)):
+            return super()._moved_from(prediction, z)
         # Outputs that share no state each shift their own. Rounding then misfits by at most half
         # the resolution, so nothing is left to search or to check.
         C, state = self.system.C, list(prediction)

@@ -21,8 +21,8 @@ from exactmp.systems.events import EventsLike, InputLike, MeasurementLike, event
 from exactmp.systems.first_order import FirstOrder
 from exactmp.systems.model import Model, checked_model
 
-# One event takes half a minute with the first, and several minutes and 8 GB with the second.
-CAPPED_STATES, MAX_STATES = 3_500, 8_000
+# One event takes about half a minute with the first. Its memory grows with the square.
+CAPPED_STATES, UNCAPPED_STATES = 3_500, 8_000
 
 
 def ordered_box(lower: Vector, upper: Vector) -> Box:
@@ -37,7 +37,7 @@ def check_size(system: FirstOrder, method: str) -> None:
     """Refuse states and lags that would give an exact set too many dimensions."""
     what = f"the {system.size:,} states of {method}, with the copies for lags and tokens,"
     try:
-        check_count(what, system.size, CAPPED_STATES if is_capped() else MAX_STATES)
+        check_count(what, system.size, CAPPED_STATES if is_capped() else UNCAPPED_STATES)
     except LimitError as error:
         error.args = (f"{error}; the method bounds gives exact bounds at any size",)
         raise

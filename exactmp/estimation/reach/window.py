@@ -154,7 +154,7 @@ class Window:
         self.end -= count
 
     def spread_cap(self, lowest: int, highest: int, stop: int, level: int) -> tuple[int, int, int]:
-        span, far = self.layout.span, 15 * self.huge
+        span, far = self.layout.span, self.far
         found: tuple[int, int, int] = self._spread_cap(
             self.arcs, self.nodes, lowest, highest, span, stop, level, far
         )
@@ -163,7 +163,7 @@ class Window:
 
     def probe(self, node: int, start: int) -> int | None:
         """The least value of a node, if the nodes from ``start`` on decide it."""
-        span, far = self.layout.span, 15 * self.huge
+        span, far = self.layout.span, self.far
         is_decided, level, lowest = self._probe(
             self.arcs, self.nodes, node, start, self.end, span, far
         )
@@ -173,13 +173,13 @@ class Window:
     def rise(
         self, begin: int, highest: int, level: int, *, given: bool = False, search: bool = False
     ) -> tuple[int, int, int]:
-        span, far = self.layout.span, 15 * self.huge
+        span, far = self.layout.span, self.far
         found: tuple[int, int, int] = self._rise(
             self.arcs, self.nodes, begin, highest, self.end, span, level, far, given, search
         )
         return found
 
     def lift_cap(self, lowest: int, highest: int) -> None:
-        blank = -15 * self.huge
+        blank = -self.far
         count = highest + 1 - lowest
         self.nodes[2][lowest : highest + 1] = blank if self._is_fast else [blank] * count

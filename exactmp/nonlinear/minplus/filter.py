@@ -103,9 +103,9 @@ class MinPlusFilter:
         self.keep, self.pruning = whole_number("keep", keep, 1, MAX_QUADRATICS), pruning
         self.seed, self._estimate = whole_number("seed", seed), model.x0
         self._confined: set[int] = set()
-        for name, parts in (("the dynamics", model.backward), ("h", model.h)):
-            longest = max(len(terms.function_of(part, size)) for part in parts)
-            if is_capped():
+        if is_capped():
+            for name, parts in (("the dynamics", model.backward), ("h", model.h)):
+                longest = max(len(terms.function_of(part, size)) for part in parts)
                 check_count(f"the {longest:,} terms in a formula of {name}", longest, _MOST_TERMS)
         self._dynamics, self._outputs = (
             [[terms.function_of(a * b, size) for b in (*parts, to_sympy(ONE))] for a in (*parts, 1)]

@@ -49,6 +49,7 @@ def kolmogorov_operator(
 def _has_higher_derivative(formula: Expression, x: Sequence[Expression], degree: int) -> bool:
     """Whether one of order ``degree + 1`` is clearly not 0 at a point in general position."""
     point = {s: sympy.Float(3 + 2 * j, 40) / (7 + j) for j, s in enumerate(x)}
+    exact = {s: sympy.Rational(3 + 2 * j, 7 + j) for j, s in enumerate(x)}
     orders = combinations_with_replacement([s for s in x if formula.has(s)], degree + 1)
     for by in orders:
         slope = reduce(sympy.diff, by, formula)
@@ -56,7 +57,6 @@ def _has_higher_derivative(formula: Expression, x: Sequence[Expression], degree:
             return True
         # A high power is tiny here. Its digits count if SymPy vouches for them.
         with suppress(sympy.PrecisionExhausted):
-            exact = {s: sympy.Rational(3 + 2 * j, 7 + j) for j, s in enumerate(x)}
             if (value := slope.evalf(15, subs=exact, strict=True)).is_Float and value:
                 return True
     return False
